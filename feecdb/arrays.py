@@ -1,0 +1,63 @@
+"""Array types, and the checks on arrays that users pass in."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from feecdb.errors import InvalidArgument, TooLarge, size_text
+
+Array: TypeAlias = "np.ndarray[Any, np.dtype[Any]]"
+
+
+def frozen(array: Array) -> Array:
+    """Return a read-only view of `array` that cannot be made writable again."""
+    if array.size == 0:
+        return np.frombuffer(b"", array.dtype).reshape(array.shape)
+    # NumPy lets the owner of memory flip its write flag, but not a read-only buffer's user.
+    buffer = np.ascontiguousarray(array).data.toreadonly()
+    return np.frombuffer(buffer, array.dtype).reshape(array.shape)
+
+
+def numbers(name: str, value: Any, kinds: str = "iufc") -> Array:
+    """Convert `value` to an array of floats, or of complex numbers if `kinds` has ``c``."""
+    try:
+        array = np.asarray(value)
+        if array.dtype == object:
+            array = array.astype(float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InvalidArgument(f"{name} must be a rectangular array of numbers: {error}") from None
+    if array.dtype.kind not in kinds:
+        wanted = "numbers" if "c" in kinds else "real numbers"
+        raise InvalidArgument(f"{name} must be {wanted}, found dtype {array.dtype}")
+    return array if array.dtype.kind in "fc" else array.astype(float)
+
+
+def as_points(points: Any, n: int) -> Array:
+    """Check `points`, and return them with shape (m, n) as float64, or float32 if they were."""
+    array = points
+    if type(array) is not np.ndarray or array.dtype.char != "d":
+        array = numbers("points", points, "iuf")
+        array = array.astype(np.float32 if array.dtype.char == "f" else float, copy=False)
+    if array.ndim != 2 or array.shape[1] != n:
+        raise InvalidArgument(f"points must have shape (m, {n}), found {array.shape}")
+    # For a few points a sum in Python is the quickest test that all are finite.
+    suspect = array.size > 24 or not math.isfinite(sum(array.ravel().tolist()))
+    if suspect and not np.isfinite(array).all():
+        first = int(np.argmin(np.isfinite(array).all(axis=1)))
+        raise InvalidArgument(f"point {first} is not finite: {array[first].tolist()}")
+    return array  # type: ignore[no-any-return]
+
+
+def check_memory(what: str, size: int) -> None:
+    """Refuse an array of `size` bytes that this machine's memory cannot hold."""
+    if size > 2**28 and hasattr(os, "sysconf"):
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        if size > memory:
+            raise TooLarge(
+                f"{what} would take {size_text(size)}, "
+                f"and this machine has {size_text(memory)} of memory"
+            )

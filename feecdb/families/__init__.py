@@ -1,0 +1,23 @@
+"""The families of elements, one module each."""
+
+from __future__ import annotations
+
+from feecdb.errors import InvalidArgument
+from feecdb.families import p, p_minus, q_minus, s, s_minus, w_minus
+from feecdb.families.kinds import Family
+
+FAMILIES: dict[str, Family] = {
+    module.FAMILY.name: module.FAMILY for module in (p_minus, p, q_minus, s, s_minus, w_minus)
+}
+
+_AS_TYPED = str.maketrans(dict.fromkeys("⁻−–—‐‑", "-") | dict.fromkeys(" ^_{}", ""))
+
+
+def family_name(text: object) -> str:
+    """Read a family as people type it: ``p-``, ``Pminus``, ``P^-``, ``P⁻`` or ``P−``."""
+    if isinstance(text, str):
+        name = text.strip().upper().translate(_AS_TYPED).replace("-MINUS", "-")
+        name = name.replace("MINUS", "-")
+        if name in FAMILIES:
+            return name
+    raise InvalidArgument(f"unknown family {text!r}: the families are {', '.join(FAMILIES)}")

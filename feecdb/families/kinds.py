@@ -1,0 +1,68 @@
+"""The two ways to define a family: by its spaces, or as a product of complexes."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+from feecdb.cells import Cell, count_faces
+from feecdb.families.spaces import Space
+
+
+class Family(ABC):
+    """What every family states about itself."""
+
+    name: str
+    title: str
+    #: LaTeX for the family's letter, its shape functions, and its weights on a (k+j)-face.
+    symbol: str
+    shape_formula: str
+    weight_formula: str
+    least_n = 1
+    #: If d lowers r, the family that takes over where r would be 0. If None, d keeps r.
+    trimmed: str | None = None
+
+    @abstractmethod
+    def cell(self, n: int) -> Cell:
+        """Return the reference cell."""
+
+    @abstractmethod
+    def dimension(self, n: int, k: int, r: int) -> int:
+        """Count the DOFs by a closed formula."""
+
+
+class MomentFamily(Family):
+    """A family on simplices or cubes, given by its shape functions and its moments' weights."""
+
+    @abstractmethod
+    def shape_functions(self, n: int, k: int, r: int) -> Space:
+        """Return the k-forms of the element."""
+
+    @abstractmethod
+    def weights(self, d: int, j: int, r: int) -> Space:
+        """Return the j-forms q of the DOFs ∫ tr u ∧ q on a face of dimension d = k + j."""
+
+    @abstractmethod
+    def count_weights(self, d: int, j: int, r: int) -> int:
+        """Give the dimension of `weights` by a closed formula."""
+
+    def dimension(self, n: int, k: int, r: int) -> int:
+        """Count the DOFs face by face."""
+        cell = self.cell(n)
+        return sum(count_faces(cell, d) * self.count_weights(d, d - k, r) for d in range(k, n + 1))
+
+
+class ProductFamily(Family):
+    """The product V^k(S × T) = ⊕_(i+j=k) V^i(S) ∧ V^j(T) of one complex on each factor."""
+
+    factor: MomentFamily
+
+    def dimension(self, n: int, k: int, r: int) -> int:
+        """Count the DOFs as the coefficient of z^k in Π_factors Σ_i dim V^i z^i."""
+        counts = [1] + [0] * k
+        for m in self.cell(n).factors:
+            sizes = [self.factor.dimension(m, i, r) for i in range(m + 1)]
+            counts = [
+                sum(counts[total - i] * sizes[i] for i in range(min(total, m) + 1))
+                for total in range(k + 1)
+            ]
+        return counts[k]

@@ -1,0 +1,29 @@
+"""P_rΛ^k: Lagrange, Nédélec's second kind and Brezzi–Douglas–Marini."""
+
+from feecdb.cells import Cell, simplex
+from feecdb.families.kinds import MomentFamily
+from feecdb.families.spaces import Space, count_trimmed, trimmed
+
+
+class FullPolynomials(MomentFamily):
+    name = "P"
+    title = "full polynomials on simplices"
+    symbol = r"\mathcal{P}"
+    shape_formula = r"\mathcal{P}_r\Lambda^k"
+    weight_formula = r"\mathcal{P}^-_{r-j}\Lambda^j(f)"
+    trimmed = "P-"
+
+    def cell(self, n: int) -> Cell:
+        return simplex(n)
+
+    def shape_functions(self, n: int, k: int, r: int) -> Space:
+        return Space(r)
+
+    def weights(self, d: int, j: int, r: int) -> Space:
+        return trimmed(d, j, r - j)
+
+    def count_weights(self, d: int, j: int, r: int) -> int:
+        return count_trimmed(d, j, r - j)
+
+
+FAMILY = FullPolynomials()

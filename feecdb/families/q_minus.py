@@ -1,0 +1,23 @@
+"""Q⁻_rΛ^k: the product of n one-dimensional complexes."""
+
+from feecdb.cells import Cell, cube
+from feecdb.families import p_minus
+from feecdb.families.kinds import ProductFamily
+
+
+class TensorProducts(ProductFamily):
+    name = "Q-"
+    title = "tensor products on cubes"
+    symbol = r"\mathcal{Q}^-"
+    shape_formula = (
+        r"\bigoplus_{k_1+\cdots+k_n=k}"
+        r"\mathcal{P}^-_r\Lambda^{k_1}(I)\wedge\cdots\wedge\mathcal{P}^-_r\Lambda^{k_n}(I)"
+    )
+    weight_formula = r"\mathcal{Q}^-_{r-1}\Lambda^j(f)"
+    factor = p_minus.FAMILY
+
+    def cell(self, n: int) -> Cell:
+        return cube(n)
+
+
+FAMILY = TensorProducts()

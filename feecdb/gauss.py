@@ -1,0 +1,71 @@
+"""Gauss rules on products of simplices."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache, reduce
+
+import numpy as np
+
+from feecdb.arrays import Array, check_memory, frozen
+from feecdb.cells import Cell
+from feecdb.errors import whole_number
+
+MAX_DEGREE = 400
+
+
+def count_points(cell: Cell, degree: int) -> int:
+    """Count the points of `quadrature`."""
+    return int((degree // 2 + 1) ** cell.n)
+
+
+def check_degree(degree: object) -> int:
+    """Check a quadrature degree that a user gave."""
+    return whole_number("a quadrature degree", degree, 0, MAX_DEGREE)
+
+
+def quadrature(cell: Cell, degree: int) -> tuple[Array, Array]:
+    """Give a rule with positive weights and interior points.
+
+    Parameters
+    ----------
+    cell : Cell
+        The reference cell.
+    degree : int
+        The rule is exact for polynomials of this degree in each factor of the cell, and so for
+        this total degree.
+
+    Returns
+    -------
+    points : ndarray, shape (m, n)
+        The products of the factors' points, the last factor fastest.
+    weights : ndarray, shape (m,)
+        They add up to the cell's volume.
+    """
+    degree = check_degree(degree)
+    check_memory(f"a rule of degree {degree}", 24 * (cell.n + 1) * count_points(cell, degree))
+    rules = [_simplex_rule(m, degree // 2 + 1) for m in cell.factors]
+    return reduce(_product_rule, rules, (np.zeros((1, 0)), np.ones(1)))
+
+
+def _product_rule(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:
+    (x, v), (y, w) = first, second
+    return np.hstack([x.repeat(len(y), axis=0), np.tile(y, (len(x), 1))]), np.outer(v, w).ravel()
+
+
+def _simplex_rule(m: int, count: int) -> tuple[Array, Array]:
+    """Collapse a cube: the last coordinate y scales the others by 1 − y."""
+    points, weights = np.zeros((1, 0)), np.ones(1)
+    for i in range(m):
+        points, weights = _product_rule((points, weights), _gauss_jacobi(count, i))
+        points[:, :i] *= 1 - points[:, i:]
+    return points, weights
+
+
+@lru_cache(maxsize=256)
+def _gauss_jacobi(count: int, power: int) -> tuple[Array, Array]:
+    """Give the Gauss rule for the weight (1 − y)^power on [0, 1]."""
+    from scipy.special import roots_jacobi
+
+    roots, weights = roots_jacobi(count, power, 0)
+    return frozen((roots[:, None] + 1) / 2), frozen(weights / math.pow(2, power + 1))

@@ -1,0 +1,102 @@
+"""An element as plain data: the arrays and attributes that its file holds.
+
+docs/format.md describes each of them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from feecdb.arrays import Array
+from feecdb.keys import Key
+
+FORMAT_VERSION = 1
+_FINGERPRINTED = ("d/", "parts/", "product/", "shapes/")
+
+
+class Record(NamedTuple):
+    """Scalar attributes, and arrays named by paths such as ``parts/0/modes``."""
+
+    attributes: Mapping[str, Any]
+    arrays: Mapping[str, Array]
+
+    @property
+    def key(self) -> Key:
+        """The element's key."""
+        return Key(*(self.attributes[name] for name in Key._fields))
+
+
+def kronecker_order(dofs: Array, rows: Array) -> Array:
+    """Sort DOFs by their rows in the factors of a product, the last factor fastest."""
+    return dofs[np.lexsort(rows[dofs].T[::-1])]
+
+
+def product_blocks(arrays: Mapping[str, Array]) -> dict[tuple[int, ...], Array]:
+    """Group the DOFs by the parts whose products they are, each group in Kronecker order."""
+    parts, rows = arrays["product/parts"], arrays["product/rows"]
+    return {
+        block: kronecker_order(np.flatnonzero((parts == block).all(axis=1)), rows)
+        for block in dict.fromkeys(map(tuple, parts.tolist()))
+    }
+
+
+def sparse_arrays(
+    name: str, shape: tuple[int, int], rows: Array, columns: Array, values: Array
+) -> dict[str, Array]:
+    """Lay out a matrix, whose entries are sorted by row, as compressed sparse rows."""
+    return {
+        f"{name}/shape": np.array(shape),
+        f"{name}/indptr": np.searchsorted(rows, np.arange(shape[0] + 1)),
+        f"{name}/indices": columns,
+        f"{name}/values": values,
+    }
+
+
+def sparse_pattern(arrays: Mapping[str, Array], name: str) -> tuple[tuple[int, int], Array, Array]:
+    """Read a sparse matrix's shape, and the row and column of each entry."""
+    height, width = arrays[f"{name}/shape"].tolist()
+    rows = np.repeat(np.arange(height), np.diff(arrays[f"{name}/indptr"]))
+    return (height, width), rows, arrays[f"{name}/indices"]
+
+
+def dense_matrix(arrays: Mapping[str, Array], name: str) -> Array:
+    """Read a sparse matrix's rounded values into a dense array."""
+    shape, rows, columns = sparse_pattern(arrays, name)
+    matrix = np.zeros(shape)
+    matrix[rows, columns] = arrays[f"{name}/values"]
+    return matrix
+
+
+def to_words(integers: list[int]) -> Array:
+    """Write integers as rows of 64-bit words: two's complement, least significant word first."""
+    try:
+        return np.array(integers, np.int64).reshape(-1, 1)
+    except OverflowError:
+        words = max(map(int.bit_length, integers)) // 64 + 1
+        data = b"".join([i.to_bytes(8 * words, "little", signed=True) for i in integers])
+        return np.frombuffer(data, "<i8").reshape(-1, words)
+
+
+def from_words(words: Array) -> list[int]:
+    """Invert `to_words`."""
+    if words.shape[1] == 1:
+        return words.ravel().tolist()
+    data, size = words.astype("<i8").tobytes(), 8 * words.shape[1]
+    starts = range(0, len(data), size)
+    return [int.from_bytes(data[i : i + size], "little", signed=True) for i in starts]
+
+
+def fingerprint(key: Key, arrays: Mapping[str, Array]) -> str:
+    """Hash the exact content. No float enters, so every machine gets the same result."""
+    import hashlib
+
+    digest = hashlib.sha256(f"{key}\n".encode())
+    for name in sorted(arrays):
+        if name.startswith(_FINGERPRINTED) and not name.endswith("/values"):
+            array = arrays[name]
+            digest.update(f"{name} {'x'.join(map(str, array.shape))}\n".encode())
+            digest.update(array.astype("<i8").tobytes())
+    return digest.hexdigest()
