@@ -1,0 +1,1 @@
+"""Elements over the rationals: from a key to a record of plain arrays."""

@@ -1,0 +1,46 @@
+"""Exact inverses that use the zeros of a matrix."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from feecdb.arrays import Array
+from feecdb.exact.matrix import Matrix, used
+
+
+def inverse(matrix: Matrix) -> Matrix:
+    """Invert a square matrix.
+
+    Rows with one entry, such as interior moments, merely read off an unknown:
+    [[Δ, 0], [B, R]]⁻¹ = [[Δ⁻¹, 0], [−R⁻¹ B Δ⁻¹, R⁻¹]]. FLINT inverts each independent block of R.
+    """
+    size = matrix.shape[0]
+    is_alone = np.bincount(matrix.rows, minlength=size)[matrix.rows] == 1
+    alone, others = matrix.entries(is_alone), matrix.entries(~is_alone)
+    read_off = Matrix(matrix.shape, alone.columns, alone.rows, 1 / alone.values)
+    is_known = np.bincount(alone.columns, minlength=size)[others.columns] > 0
+    rest = others.entries(~is_known)
+    if not len(rest.rows):
+        return read_off
+    labels = _block_labels(rest)
+    rest_inverse = Matrix.sum([_dense_inverse(rest.entries(labels == i)) for i in used(labels)])
+    return Matrix.sum([read_off, rest_inverse, rest_inverse @ (others @ -read_off)])
+
+
+def _dense_inverse(block: Matrix) -> Matrix:
+    rows, columns = used(block.rows), used(block.columns)
+    return Matrix.from_flint(block.to_flint(rows, columns).inv(), block.shape, columns, rows)
+
+
+def _block_labels(matrix: Matrix) -> Array:
+    """Label each entry with the lowest row that a chain of entries links it to."""
+    size = matrix.shape[0]
+    labels = matrix.rows
+    while True:
+        before = labels
+        for lines in (matrix.columns, matrix.rows):
+            lowest = np.full(size, size)
+            np.minimum.at(lowest, lines, labels)
+            labels = lowest[lines]
+        if np.array_equal(before, labels):
+            return labels

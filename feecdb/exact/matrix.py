@@ -1,0 +1,200 @@
+"""Sparse matrices of rationals. NumPy keeps the pattern, and FLINT does the arithmetic."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from feecdb.arrays import Array
+from feecdb.record import from_words, sparse_arrays, sparse_pattern, to_words
+
+Shape = tuple[int, int]
+
+
+def rationals(values: Iterable[Any]) -> Array:
+    """Collect exact numbers in an array of objects."""
+    return np.fromiter(values, object)
+
+
+def spread(starts: Array, counts: Array) -> tuple[Array, Array]:
+    """Pair each i with each of the ``counts[i]`` numbers from ``starts[i]`` on."""
+    owners = np.arange(len(counts)).repeat(counts)
+    return owners, np.arange(len(owners)) + (starts + counts - counts.cumsum())[owners]
+
+
+class Matrix:
+    """A rational matrix, as its non-zero entries in any order."""
+
+    __slots__ = ("columns", "rows", "shape", "values")
+
+    def __init__(self, shape: Shape, rows: Array, columns: Array, values: Array) -> None:
+        self.shape, self.rows, self.columns, self.values = shape, rows, columns, values
+
+    @classmethod
+    def from_entries(cls, shape: Shape, entries: Sequence[tuple[int, int, Any]]) -> Matrix:
+        """Build from (row, column, value) triples at distinct places."""
+        rows, columns, values = zip(*entries, strict=True) if entries else ((), (), ())
+        return cls(shape, np.array(rows, int), np.array(columns, int), rationals(map(fmpq, values)))
+
+    @classmethod
+    def from_integers(cls, array: Array) -> Matrix:
+        """Build from a dense array of integers."""
+        rows, columns = array.nonzero()
+        values = rationals(map(fmpq, array[rows, columns].tolist()))
+        return cls((len(array), array.shape[1]), rows, columns, values)
+
+    @classmethod
+    def identity(cls, size: int) -> Matrix:
+        """Return the identity."""
+        return cls((size, size), np.arange(size), np.arange(size), np.full(size, fmpq(1), object))
+
+    @classmethod
+    def summed(cls, shape: Shape, rows: Array, columns: Array, values: Array) -> Matrix:
+        """Build from entries, adding up those at the same place."""
+        places = rows * shape[1] + columns
+        order = places.argsort(kind="stable")
+        places = places[order]
+        is_first = np.ones(len(places), bool)
+        is_first[1:] = places[1:] != places[:-1]
+        if is_first.all():
+            return cls(shape, rows, columns, values)
+        firsts = is_first.nonzero()[0]
+        sums = np.add.reduceat(values[order], firsts)
+        total = cls(shape, rows[order[firsts]], columns[order[firsts]], sums)
+        return total.entries(sums.astype(bool))
+
+    @classmethod
+    def sum(cls, terms: Sequence[Matrix]) -> Matrix:
+        """Add matrices of one shape."""
+        return cls.summed(terms[0].shape, *_joined(terms))
+
+    @classmethod
+    def stack(cls, blocks: Sequence[Matrix]) -> Matrix:
+        """Put matrices of one width below each other."""
+        rows, columns, values = _joined(blocks)
+        starts = np.cumsum([0] + [block.shape[0] for block in blocks])
+        rows += starts[:-1].repeat([len(block.rows) for block in blocks])
+        return cls((int(starts[-1]), blocks[0].shape[1]), rows, columns, values)
+
+    @property
+    def T(self) -> Matrix:
+        """The transpose."""
+        return Matrix(self.shape[::-1], self.columns, self.rows, self.values)
+
+    def __neg__(self) -> Matrix:
+        return Matrix(self.shape, self.rows, self.columns, -self.values)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Matrix) or self.shape != other.shape:
+            return False
+        a, b = self.sorted(), other.sorted()
+        pairs = (a.rows, b.rows), (a.columns, b.columns), (a.values, b.values)
+        return all(np.array_equal(x, y) for x, y in pairs)
+
+    def entries(self, which: Array) -> Matrix:
+        """Keep the entries that a mask or a list of positions selects."""
+        return Matrix(self.shape, self.rows[which], self.columns[which], self.values[which])
+
+    def sorted(self) -> Matrix:
+        """Put the entries in order of row, then column."""
+        return self.entries((self.rows * self.shape[1] + self.columns).argsort(kind="stable"))
+
+    def entries_in_rows(self, rows: Array) -> tuple[Array, Array]:
+        """Pair each position in `rows` with the position of each entry in that row."""
+        counts = np.bincount(self.rows, minlength=self.shape[0])
+        owners, places = spread((counts.cumsum() - counts)[rows], counts[rows])
+        return owners, self.rows.argsort(kind="stable")[places]
+
+    def take(self, rows: Array) -> Matrix:
+        """Form the matrix of the given rows."""
+        owners, found = self.entries_in_rows(rows)
+        return Matrix((len(rows), self.shape[1]), owners, self.columns[found], self.values[found])
+
+    def with_columns(self, numbers: Array, width: int) -> Matrix:
+        """Move column j to ``numbers[j]``, or drop it if that is negative."""
+        columns = numbers[self.columns]
+        return Matrix((self.shape[0], width), self.rows, columns, self.values).entries(columns >= 0)
+
+    def scaled_columns(self, factors: Array) -> Matrix:
+        """Multiply each column by its non-zero factor."""
+        return Matrix(self.shape, self.rows, self.columns, self.values * factors[self.columns])
+
+    def kron(self, other: Matrix) -> Matrix:
+        """Form the Kronecker product."""
+        height, width = other.shape
+        return Matrix(
+            (self.shape[0] * height, self.shape[1] * width),
+            (self.rows[:, None] * height + other.rows).ravel(),
+            (self.columns[:, None] * width + other.columns).ravel(),
+            (self.values[:, None] * other.values).ravel(),
+        )
+
+    def __matmul__(self, other: Matrix) -> Matrix:
+        if self.shape[1] != other.shape[0]:
+            raise ValueError(f"cannot multiply shapes {self.shape} and {other.shape}")
+        shape = self.shape[0], other.shape[1]
+        meetings = np.bincount(other.rows, minlength=other.shape[0])[self.columns]
+        products = int(meetings.sum())
+        if products > 500:
+            left = self.entries(meetings > 0)
+            rows, inner = used(left.rows), used(left.columns)
+            right = other.entries(np.isin(other.rows, inner, kind="table"))
+            columns = used(right.columns)
+            m, p, n = len(rows), len(inner), len(columns)
+            # Measured: a product in Python costs as much as moving two entries to or from
+            # FLINT, or as 200 products inside it.
+            if products > (m * p + p * n + m * n) / 2 + m * p * n / 200:
+                dense = left.to_flint(rows, inner) * right.to_flint(inner, columns)
+                return Matrix.from_flint(dense, shape, rows, columns)
+        mine, theirs = other.entries_in_rows(self.columns)
+        values = self.values[mine] * other.values[theirs]
+        return Matrix.summed(shape, self.rows[mine], other.columns[theirs], values)
+
+    def to_flint(self, rows: Array, columns: Array) -> fmpq_mat:
+        """Make dense, on sorted rows and columns that hold all entries."""
+        dense = np.full((len(rows), len(columns)), fmpq(0), object)
+        dense[rows.searchsorted(self.rows), columns.searchsorted(self.columns)] = self.values
+        return fmpq_mat(len(rows), len(columns), dense.ravel().tolist())
+
+    @classmethod
+    def from_flint(cls, dense: fmpq_mat, shape: Shape, rows: Array, columns: Array) -> Matrix:
+        """Invert `to_flint`."""
+        values = rationals(dense.entries())
+        places = values.astype(bool).nonzero()[0]
+        i, j = np.divmod(places, len(columns))
+        return cls(shape, rows[i], columns[j], values[places])
+
+    def to_arrays(self, name: str) -> dict[str, Array]:
+        """Lay out the exact entries, and each of them rounded once, for a record."""
+        matrix = self.sorted()
+        values = matrix.values.tolist()
+        numerators, denominators = [int(x.p) for x in values], [int(x.q) for x in values]
+        # Python divides integers of any size with one correct rounding.
+        rounded = np.fromiter(map(int.__truediv__, numerators, denominators), float, len(values))
+        return sparse_arrays(name, self.shape, matrix.rows, matrix.columns, rounded) | {
+            f"{name}/numerators": to_words(numerators),
+            f"{name}/denominators": to_words(denominators),
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array], name: str) -> Matrix:
+        """Invert `to_arrays`."""
+        numerators = from_words(arrays[f"{name}/numerators"])
+        denominators = from_words(arrays[f"{name}/denominators"])
+        return cls(*sparse_pattern(arrays, name), rationals(map(fmpq, numerators, denominators)))
+
+
+def used(numbers: Array) -> Array:
+    """List the distinct row or column numbers, in increasing order."""
+    return np.bincount(numbers).nonzero()[0]
+
+
+def _joined(matrices: Sequence[Matrix]) -> tuple[Array, Array, Array]:
+    return (
+        np.concatenate([matrix.rows for matrix in matrices]),
+        np.concatenate([matrix.columns for matrix in matrices]),
+        np.concatenate([matrix.values for matrix in matrices]),
+    )
