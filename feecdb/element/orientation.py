@@ -1,0 +1,135 @@
+"""Change each face's basis functions to the ones that its global vertex numbers define."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array, eye_array
+
+from feecdb.arrays import Array, numbers
+from feecdb.cells import Cell, face_shapes, faces_by_shape, neighbours
+from feecdb.element.sparse import read_csr
+from feecdb.errors import InvalidArgument
+from feecdb.record import Record
+
+
+def as_vertex_ids(vertex_ids: Any, cell: Cell, ndim: int) -> Array:
+    """Check the global vertex numbers of one cell (`ndim` 1) or of many (`ndim` 2)."""
+    count = len(cell.vertices)
+    expected = f"({count},)" if ndim == 1 else f"(cells, {count})"
+    try:
+        ids = np.asarray(vertex_ids)
+    except ValueError:
+        raise InvalidArgument(f"vertex numbers must have shape {expected}") from None
+    if ids.ndim != ndim or ids.shape[-1] != count:
+        raise InvalidArgument(
+            f"a {cell.name}'s vertex numbers must have shape {expected}, found {ids.shape}"
+        )
+    if ids.dtype.kind not in "iu":
+        raise InvalidArgument(f"vertex numbers must be integers, found dtype {ids.dtype}")
+    ordered = np.sort(ids.reshape(-1, count))
+    repeats = np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))
+    if len(repeats):
+        which = f"cell {repeats[0]}" if ndim == 2 else "the cell"
+        found = ids.reshape(-1, count)[repeats[0]].tolist()
+        raise InvalidArgument(f"{which} has a vertex number twice: {found}")
+    return ids
+
+
+class FaceOrientation:
+    """The matrices T of one shape of face, as products of its stored generators."""
+
+    def __init__(self, record: Record, number: int, shape: Cell) -> None:
+        stacked = read_csr(record.arrays, f"shapes/{number}/generators")
+        self.size = size = stacked.shape[1]
+        self._generators = [stacked[i : i + size] for i in range(0, stacked.shape[0], size)]
+        self._reflections = record.arrays[f"shapes/{number}/reflections"].tolist()
+        self._neighbours = np.array(neighbours(shape))
+        self._known: dict[tuple[int, bool], csr_array] = {}
+
+    def classes(self, ids: Array) -> Array:
+        """Label faces (face, vertex) by what fixes T: the lowest vertex, its neighbours' order."""
+        lowest = ids.argmin(axis=1)
+        order = np.take_along_axis(ids, self._neighbours[lowest], axis=1).argsort(axis=1)
+        d = order.shape[1]
+        return lowest * d**d + order @ d ** np.arange(d)  # type: ignore[no-any-return]
+
+    def matrix(self, label: int, ids: list[int], inverse: bool) -> csr_array:
+        """Give T for a face with these global vertex numbers and this label."""
+        if (label, inverse) not in self._known:
+            matrix = csr_array(eye_array(self.size))
+            # Each generator is its own inverse, so the reverse product is T⁻¹.
+            for generator in self._reduction(ids):
+                matrix = matrix @ generator if inverse else generator @ matrix
+            self._known[label, inverse] = matrix
+        return self._known[label, inverse]
+
+    def _reduction(self, ids: list[int]) -> Iterator[csr_array]:
+        """Reflect until the lowest vertex is first and its neighbours are in order."""
+
+        def rank(numbers: list[int]) -> tuple[int, list[int]]:
+            return numbers.index(min(numbers)), numbers
+
+        while True:
+            for reflection, generator in zip(self._reflections, self._generators, strict=True):
+                reflected = [ids[v] for v in reflection]
+                if rank(reflected) < rank(ids):
+                    ids = reflected
+                    yield generator
+                    break
+            else:
+                return
+
+
+class Orientation:
+    """T for a whole cell: one diagonal block for each face."""
+
+    def __init__(self, record: Record) -> None:
+        self._cell = cell = record.key.cell
+        offsets = record.arrays["faces/dof_offsets"].tolist()
+        self._dim = offsets[-1]
+        dofs = dict(zip(face_shapes(cell), map(slice, offsets, offsets[1:]), strict=False))
+        self._faces: list[tuple[list[int], slice, FaceOrientation]] = []
+        for number, (shape, faces) in enumerate(faces_by_shape(cell).items()):
+            if 0 < shape.n < cell.n and dofs[faces[0]].stop > dofs[faces[0]].start:
+                matrices = FaceOrientation(record, number, shape)
+                self._faces += [(list(face), dofs[face], matrices) for face in faces]
+        self._faces.sort(key=lambda face: face[1].start)
+
+    def matrix(self, vertex_ids: Any, inverse: bool) -> csr_array:
+        """Give T or T⁻¹ for one cell."""
+        ids = as_vertex_ids(vertex_ids, self._cell, 1)
+        blocks: list[Any] = []
+        done = 0
+        for face, dofs, matrices in self._faces:
+            label = int(matrices.classes(ids[None, face])[0])
+            blocks += [eye_array(dofs.start - done)] * (dofs.start > done)
+            blocks.append(matrices.matrix(label, ids[face].tolist(), inverse))
+            done = dofs.stop
+        return csr_array(block_diag([*blocks, eye_array(self._dim - done)], format="csr"))
+
+    def apply(self, data: Any, vertex_ids: Any, axis: int, inverse: bool, transpose: bool) -> Array:
+        """Multiply a copy of `data`, whose first axis runs over cells, along `axis`."""
+        ids, result = as_vertex_ids(vertex_ids, self._cell, 2), numbers("data", data).copy()
+        is_axis = result.ndim > 1 and axis in (*range(1 - result.ndim, 0), *range(1, result.ndim))
+        if not is_axis or (len(result), result.shape[int(axis)]) != (len(ids), self._dim):
+            raise InvalidArgument(
+                f"data must have {len(ids)} cells on axis 0 and {self._dim} DOFs on axis "
+                f"{axis!r}, found shape {result.shape}"
+            )
+        if result.size:
+            self._multiply(result.swapaxes(1, int(axis)), ids, inverse, transpose)
+        return result
+
+    def _multiply(self, data: Array, ids: Array, inverse: bool, transpose: bool) -> None:
+        for face, dofs, matrices in self._faces:
+            labels = matrices.classes(ids[:, face])
+            order = labels.argsort(kind="stable")
+            for cells in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+                label, example = int(labels[cells[0]]), ids[cells[0], face].tolist()
+                matrix = matrices.matrix(label, example, inverse)
+                block = data[cells, dofs].swapaxes(0, 1)
+                moved = (matrix.T if transpose else matrix) @ block.reshape(matrices.size, -1)
+                data[cells, dofs] = moved.reshape(block.shape).swapaxes(0, 1)

@@ -1,0 +1,33 @@
+"""A record's matrices as SciPy arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array, kron
+
+from feecdb.arrays import Array
+from feecdb.cells import Cell
+from feecdb.element.maps import push_forward_matrices, volumes
+from feecdb.recurrence import inverse_square_norm
+
+
+def read_csr(arrays: Mapping[str, Array], name: str) -> csr_array:
+    """Copy a sparse matrix's rounded values, so that callers may change them."""
+    entries = (arrays[f"{name}/values"], arrays[f"{name}/indices"], arrays[f"{name}/indptr"])
+    height, width = arrays[f"{name}/shape"].tolist()
+    return csr_array(entries, shape=(height, width), copy=True)
+
+
+def mass_matrix(cell: Cell, k: int, modes: Array, basis: csr_array, jacobian: Array) -> csr_array:
+    """Form C (G ⊗ N) Cᵀ, with G the metric on components and N the modes' square norms."""
+    forward = push_forward_matrices(jacobian, k)
+    metric = volumes(jacobian) * (forward @ forward.T)
+    norms = np.array([1 / inverse_square_norm(cell, tuple(alpha)) for alpha in modes.tolist()])
+    weighted = basis @ kron(csr_array(metric), diags_array(norms), format="csr")
+    if basis.nnz > 0.1 * basis.shape[0] * basis.shape[1]:
+        mass = csr_array(weighted.toarray() @ basis.toarray().T)
+    else:
+        mass = csr_array(weighted @ basis.T)
+    return csr_array((mass + mass.T) / 2)

@@ -1,0 +1,58 @@
+"""SymPy, for showing formulas and for accepting them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+
+from feecdb.arrays import Array
+from feecdb.errors import InvalidArgument
+from feecdb.exact.stored import in_monomials
+from feecdb.record import Record
+
+
+def variables(n: int) -> list[Any]:
+    """Name the coordinates: x, y, z while those suffice, and else x0, x1, …."""
+    return [sympy.Symbol(name) for name in ("xyz"[:n] if n <= 3 else map("x{}".format, range(n)))]
+
+
+def basis(record: Record, dofs: Sequence[int]) -> tuple[tuple[Any, ...], ...]:
+    """Give some basis functions, each as one polynomial for each component."""
+    x, field = variables(record.key.n), sympy.QQ
+    return tuple(
+        tuple(
+            sympy.Poly.from_dict({a: field(p, q) for a, (p, q) in terms.items()}, x, domain=field)
+            for terms in form
+        )
+        for form in in_monomials(record, dofs)
+    )
+
+
+def as_function(form: Any, n: int) -> tuple[Callable[[Array], Array], int | None]:
+    """Turn SymPy components into a function of points, with their degree if they have one."""
+    try:
+        items = form if np.iterable(form) and not isinstance(form, str) else [form]
+        # strict: text is never parsed, since that would run it.
+        components = [sympy.sympify(item, strict=True).as_expr() for item in items]
+    except (sympy.SympifyError, AttributeError):
+        raise InvalidArgument(
+            f"expected a function of points, or one SymPy expression a component; found {form!r}"
+        ) from None
+    axis = {name: i for i in range(n) for name in (f"x{i}", *"xyzw"[i : i + 1])}
+    symbols = sorted({s for c in components for s in c.free_symbols}, key=str)
+    if unknown := [str(s) for s in symbols if str(s) not in axis]:
+        raise InvalidArgument(
+            f"unknown symbol {unknown[0]}: the coordinates are {', '.join(sorted(axis))}"
+        )
+    evaluate = sympy.lambdify(symbols, components, ["scipy", "numpy"], dummify=True)
+
+    def function(points: Array) -> Array:
+        values = evaluate(*(points[:, axis[str(s)]] for s in symbols))
+        return np.array([np.broadcast_to(value, len(points)) for value in values]).T
+
+    if symbols and all(c.is_polynomial(*symbols) for c in components):
+        return function, max(sympy.Poly(c, *symbols).total_degree() for c in components)
+    return function, None
