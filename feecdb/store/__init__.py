@@ -1,0 +1,1 @@
+"""Files and their index. Nothing here knows any mathematics."""

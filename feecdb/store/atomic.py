@@ -1,0 +1,109 @@
+"""Files that appear whole or not at all, and locks that die with their process."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+if sys.platform != "win32":
+    import fcntl
+
+
+@contextmanager
+def temporary_name(folder: str, stem: str) -> Iterator[str]:
+    """Give a name that no other process uses, and remove whatever is left under it."""
+    path = os.path.join(folder, f".{stem}.{os.urandom(8).hex()}.part")
+    try:
+        yield path
+    finally:
+        with suppress(OSError):
+            os.unlink(path)
+
+
+def publish(temporary: str, path: str, *, replace: bool) -> bool:
+    """Sync a finished file and give it its name; return false if another writer was first."""
+    with open(temporary, "rb+") as file:
+        os.fsync(file.fileno())
+    if not replace:
+        try:
+            os.link(temporary, path)
+        except FileExistsError:
+            return False
+        except OSError:
+            replace = True  # This file system has no hard links.
+    if replace:
+        os.replace(temporary, path)
+    with suppress(OSError):
+        folder = os.open(os.path.dirname(path), os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+    return True
+
+
+@contextmanager
+def lock(path: str, *, wait: bool = True) -> Iterator[bool]:
+    """Hold an exclusive lock, and tell whether it is really held.
+
+    A lock only saves duplicate work, so where the file system has none the caller goes on.
+    """
+    while True:
+        descriptor = _open_lock(path)
+        try:
+            if not _acquire(descriptor, wait):
+                yield False
+                return
+            # The last holder may have removed this file while we waited for it.
+            if _is_same_file(descriptor, path):
+                try:
+                    yield True
+                finally:
+                    with suppress(OSError):
+                        os.unlink(path)
+                return
+        finally:
+            os.close(descriptor)
+
+
+def _open_lock(path: str) -> int:
+    try:
+        return os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    except PermissionError:
+        if not os.path.exists(path):
+            raise
+        return os.open(path, os.O_RDONLY)  # Another user's lock.
+
+
+def _acquire(descriptor: int, wait: bool) -> bool:
+    if sys.platform == "win32":
+        return False
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+    except OSError:
+        return False
+    return True
+
+
+def _is_same_file(descriptor: int, path: str) -> bool:
+    try:
+        return os.path.samestat(os.fstat(descriptor), os.stat(path))
+    except OSError:
+        return False
+
+
+def has_record_locks(folder: str) -> bool:
+    """Tell whether the POSIX locks that SQLite uses work in a folder."""
+    if sys.platform == "win32":
+        return True
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            fcntl.lockf(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        finally:
+            os.close(descriptor)
+    except OSError:
+        return False
+    return True

@@ -1,0 +1,189 @@
+"""Records in HDF5.
+
+HDF5 1.10's layout has a checksum on all its metadata, and each dataset gets one of its own, so
+whatever is read is checked without hashing the rest. h5py's low-level calls are used because the
+high-level ones take three times as long on these many small datasets.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import h5py
+import numpy as np
+from h5py import h5a, h5d, h5f, h5l, h5p, h5s, h5t
+
+from feecdb.arrays import Array
+from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError
+from feecdb.record import FORMAT_VERSION, Record
+
+LIBVER = ("v110", "v110")
+GROUPS = (
+    "cell",
+    "components",
+    "d",
+    "faces",
+    "interpolation",
+    "parts",
+    "product",
+    "shapes",
+    "tables",
+)
+
+_KEY = {"family": str, "n": int, "k": int, "r": int, "fingerprint": str}
+#: The root attributes of each kind of file, which its attribute ``format`` names.
+ATTRIBUTES: dict[str, dict[str, type]] = {
+    "feecdb table": _KEY | {"table_degree": int},
+    "feecdb element": _KEY
+    | dict.fromkeys(("dim", "max_degree", "factor_degree", "table_degree"), int)
+    | dict.fromkeys(("sobolev", "d_target", "feecdb_version", "built_at"), str)
+    | {"build_seconds": float},
+}
+
+
+def image(record: Record) -> bytes:
+    """Lay out a record as the bytes of a file.
+
+    Doing that in memory leaves the writing to Python, where a full disk is a plain OSError.
+    """
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w", libver=LIBVER) as file:
+        write_into(file, record)
+    return buffer.getvalue()
+
+
+def write_into(file: h5py.File, record: Record) -> None:
+    """Write a record to an open file, with no time stamps: equal records give equal bytes."""
+    for name, value in sorted({**record.attributes, "format_version": FORMAT_VERSION}.items()):
+        _write_attribute(file.id, name, value.encode() if isinstance(value, str) else value)
+    untimed, untimed_group = h5p.create(h5p.DATASET_CREATE), h5p.create(h5p.GROUP_CREATE)
+    untimed.set_obj_track_times(False)
+    untimed_group.set_obj_track_times(False)
+    groups = {"": file.id}
+    for name in sorted(record.arrays):
+        parent = ""
+        *path, last = name.split("/")
+        for step in path:
+            if f"{parent}/{step}" not in groups:
+                group = h5py.h5g.create(groups[parent], step.encode(), gcpl=untimed_group)
+                groups[f"{parent}/{step}"] = group
+            parent += f"/{step}"
+        array = _narrowed(record.arrays[name])
+        space, kind = h5s.create_simple(array.shape), h5t.py_create(array.dtype)
+        dataset = h5d.create(groups[parent], last.encode(), kind, space, untimed)
+        dataset.write(h5s.ALL, h5s.ALL, array, kind)
+        _write_attribute(dataset, "crc32", np.uint32(zlib.crc32(array.reshape(-1).data)))
+
+
+def _narrowed(array: Array) -> Array:
+    """Give floats as little-endian doubles, and integers in the fewest bytes that hold them."""
+    kind = "<f8"
+    if array.dtype.kind != "f":
+        bits = max(int(array.max(initial=0)), ~int(array.min(initial=0))).bit_length()
+        kind = next(f"<i{size}" for size in (1, 2, 4, 8) if bits < 8 * size)
+    return np.ascontiguousarray(array, kind)
+
+
+def _write_attribute(owner: Any, name: str, value: Any) -> None:
+    array = np.array(value)
+    kind = h5t.py_create(array.dtype)
+    h5a.create(owner, name.encode(), kind, h5s.create(h5s.SCALAR)).write(array, kind)
+
+
+@contextmanager
+def reading(path: str) -> Iterator[Any]:
+    """Open a file without HDF5's lock, and turn the library's complaints into feecdb's errors."""
+    access = h5p.create(h5p.FILE_ACCESS)
+    access.set_file_locking(False, True)
+    access.set_fclose_degree(h5f.CLOSE_STRONG)
+    try:
+        file = h5f.open(os.fsencode(path), h5f.ACC_RDONLY, access)
+        try:
+            yield file
+        finally:
+            file.close()
+    except (FileNotFoundError, NotADirectoryError):
+        raise NotFound(f"there is no file {path}") from None
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise StoreError(f"cannot read {path}: {os.strerror(error.errno)}") from None
+        raise DamagedFile(f"{path} is damaged or is not a feecdb file: {error}") from None
+
+
+def _read_attribute(owner: Any, name: str, kind: type) -> Any:
+    attribute = h5a.open(owner, name.encode())
+    dtype = attribute.dtype
+    if attribute.shape != () or dtype.kind not in {int: "iu", float: "f", str: "S"}[kind]:
+        raise ValueError(f"the attribute {name} is not a single {kind.__name__}")
+    value = np.empty((), dtype)
+    attribute.read(value)
+    return value.item().decode() if kind is str else value.item()
+
+
+def read_attributes(file: Any, path: str, kind: str = "feecdb element") -> dict[str, Any]:
+    """Read the root attributes, the format's version first."""
+    version = _read_attribute(file, "format_version", int)
+    if version > FORMAT_VERSION:
+        raise NewerFormat(
+            f"{path} has format {version}, and this feecdb reads up to format {FORMAT_VERSION}: "
+            "upgrade feecdb"
+        )
+    if version < 1 or _read_attribute(file, "format", str) != kind:
+        raise ValueError(f"it does not hold a {kind}")
+    wanted = ATTRIBUTES[kind].items()
+    return {"format": kind} | {name: _read_attribute(file, name, of) for name, of in wanted}
+
+
+def dataset_names(file: Any) -> list[str]:
+    """List feecdb's datasets, and refuse links, which could lead to other files."""
+    links: list[tuple[bytes, int]] = []
+    file.links.visit(lambda name, info: links.append((name, info.type)), info=True)
+    for name, kind in links:
+        if kind != h5l.TYPE_HARD:
+            raise ValueError(f"{name.decode()} is an external or soft link, which is not followed")
+    names = [name.decode() for name, _ in links]
+    groups = {name.rpartition("/")[0] for name in names}
+    return [name for name in names if name not in groups and name.partition("/")[0] in GROUPS]
+
+
+def open_plain(file: Any, name: str) -> Any:
+    """Open a dataset of numbers, unless its data lie in other files."""
+    dataset = h5d.open(file, name.encode())
+    layout = dataset.get_create_plist()
+    if layout.get_layout() == h5d.VIRTUAL or layout.get_external_count():
+        raise ValueError(f"{name} is a virtual or external dataset, which is not read")
+    if dataset.dtype.kind not in "iuf" or not dataset.shape:
+        raise ValueError(f"{name} is not an array of numbers")
+    return dataset
+
+
+def declared_size(dataset: Any) -> int:
+    """Give the bytes that reading a dataset would allocate."""
+    size: int = dataset.dtype.itemsize
+    for length in dataset.shape:
+        size *= length
+    return size
+
+
+def read_dataset(file: Any, name: str) -> Array:
+    """Read and check one dataset, as int64 or float64."""
+    dataset = open_plain(file, name)
+    if declared_size(dataset) > file.get_filesize():
+        raise ValueError(f"{name} declares a shape {dataset.shape} that is larger than the file")
+    array = np.empty(dataset.shape, dataset.dtype)
+    dataset.read(h5s.ALL, h5s.ALL, array)
+    if zlib.crc32(array.reshape(-1).data) != _read_attribute(dataset, "crc32", int):
+        raise ValueError(f"{name} fails its checksum")
+    return array.astype(float if array.dtype.kind == "f" else np.int64, copy=False)
+
+
+def read_datasets(file: Any, names: list[str]) -> Mapping[str, Array]:
+    """Read several datasets, if together they fit in the file."""
+    if sum(declared_size(open_plain(file, name)) for name in names) > file.get_filesize():
+        raise ValueError("its datasets declare a size that is larger than the file")
+    return {name: read_dataset(file, name) for name in names}

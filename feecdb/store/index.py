@@ -1,0 +1,88 @@
+"""The SQL catalogue of a store's files, and the record of its service's sweeps."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Table, and_, case, delete, select
+from sqlalchemy.dialects import postgresql, sqlite
+
+from feecdb.families import FAMILIES
+from feecdb.keys import Key
+from feecdb.store.database import Database
+from feecdb.store.rows import Row
+from feecdb.store.schema import elements, sweeps
+
+_KEY_COLUMNS = [elements.c[name] for name in Key._fields]
+_FAMILY_ORDER = case({name: i for i, name in enumerate(FAMILIES)}, value=elements.c.family)
+
+
+def _crc32(row: Row) -> int:
+    return zlib.crc32("\n".join(map(str, row)).encode())
+
+
+def _upsert(connection: Connection, table: Table, values: Sequence[Mapping[str, Any]]) -> None:
+    insert = (sqlite if connection.dialect.name == "sqlite" else postgresql).insert(table)
+    changes = {c.name: insert.excluded[c.name] for c in table.columns if not c.primary_key}
+    connection.execute(
+        insert.on_conflict_do_update(index_elements=table.primary_key, set_=changes), values
+    )
+
+
+class Index:
+    """Queries on one database."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def update(
+        self, add: Iterable[Row] = (), drop: Iterable[Key] = (), *, clear: bool = False
+    ) -> None:
+        """Add or replace some rows, after dropping others or all, in one transaction."""
+        # Writers that take rows in one order cannot deadlock.
+        values = [row._asdict() | {"row_crc32": _crc32(row)} for row in sorted(add)]
+        keys = sorted(drop)
+
+        def work(connection: Connection) -> None:
+            if clear:
+                connection.execute(delete(elements))
+            for key in keys:
+                matches = (column == part for column, part in zip(_KEY_COLUMNS, key, strict=True))
+                connection.execute(delete(elements).where(and_(*matches)))
+            if values:
+                _upsert(connection, elements, values)
+
+        if values or keys or clear:
+            self.database.run(work, writes=True)
+
+    def element_keys(self) -> set[Key]:
+        """List the elements that have a row."""
+        return self.database.run(
+            lambda c: set(map(Key._make, c.execute(select(*_KEY_COLUMNS)).all()))
+        )
+
+    def search(self, filters: Mapping[str, str | int]) -> list[Row]:
+        """Find rows by equality, and by ``min_dim`` and ``max_dim``."""
+        query = select(elements).order_by(_FAMILY_ORDER, *_KEY_COLUMNS)
+        for name, value in filters.items():
+            bounds = {"min_dim": elements.c.dim >= value, "max_dim": elements.c.dim <= value}
+            query = query.where(bounds[name] if name in bounds else elements.c[name] == value)
+
+        def work(connection: Connection) -> list[Row]:
+            found = [(Row._make(row[:-1]), row[-1]) for row in connection.execute(query).all()]
+            if any(_crc32(row) != crc for row, crc in found):
+                raise ValueError("a row fails its checksum; `feecdb reindex` rebuilds the index")
+            return [row for row, _ in found]
+
+        return self.database.run(work)
+
+    def save_sweep(self, values: Mapping[str, str]) -> None:
+        """Record a sweep, or its progress."""
+        self.database.run(lambda c: _upsert(c, sweeps, [values]), writes=True)
+
+    def find_sweeps(self, column: str, values: Sequence[str]) -> list[dict[str, str]]:
+        """List the sweeps whose ``id`` or ``state`` is one of `values`, oldest first."""
+        query = select(sweeps).where(sweeps.c[column].in_(values)).order_by(sweeps.c.created_at)
+        return self.database.run(lambda c: [dict(row) for row in c.execute(query).mappings()])
