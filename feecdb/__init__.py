@@ -1,0 +1,52 @@
+"""A database of finite element differential forms, computed exactly and once.
+
+>>> import feecdb
+>>> feecdb.get("S", 3, 1, 2).tabulate([[0.5, 0.5, 0.5]]).shape
+(1, 1, 48, 3)
+"""
+
+from feecdb._version import __version__
+from feecdb.cells import Cell
+from feecdb.client.client import Client, get, load, named
+from feecdb.element.element import Element
+from feecdb.element.table import Table
+from feecdb.errors import (
+    DamagedFile,
+    FeecError,
+    FeecWarning,
+    InvalidArgument,
+    MissingExtra,
+    NewerFormat,
+    NotFound,
+    StoreError,
+    TooLarge,
+)
+from feecdb.gauss import quadrature
+from feecdb.keys import Key
+from feecdb.store.rows import Row
+from feecdb.sweep.report import Problem, Progress
+
+__all__ = [
+    "Cell",
+    "Client",
+    "DamagedFile",
+    "Element",
+    "FeecError",
+    "FeecWarning",
+    "InvalidArgument",
+    "Key",
+    "MissingExtra",
+    "NewerFormat",
+    "NotFound",
+    "Problem",
+    "Progress",
+    "Row",
+    "StoreError",
+    "Table",
+    "TooLarge",
+    "__version__",
+    "get",
+    "load",
+    "named",
+    "quadrature",
+]

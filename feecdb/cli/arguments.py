@@ -1,0 +1,101 @@
+"""Arguments that several commands share."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Annotated
+
+import typer
+
+from feecdb.classical import classical_key, is_cell_name
+from feecdb.client.client import Client
+from feecdb.element.element import Element
+from feecdb.errors import InvalidArgument
+from feecdb.keys import Key, make_key
+
+KeyWords = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="FAMILY N K R",
+        help="A key such as S 3 1 2, or a classical name such as RT tetrahedron 2.",
+        show_default=False,
+    ),
+]
+Store = Annotated[
+    str | None,
+    typer.Option(
+        help="A folder or a service's URL. Default: $FEECDB_STORE, else the user's cache."
+    ),
+]
+Output = Annotated[
+    str | None, typer.Option("--output", "-o", help="The file or folder to write to.")
+]
+Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Processes. Default: one a core.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(help="Build on the workers of this Dask scheduler, such as tcp://host:8786."),
+]
+
+
+def _number(word: str) -> int | str:
+    """Read an integer, and leave anything else for the key's own checks to explain."""
+    digits = word.replace("\u2212", "-")
+    return int(digits) if re.fullmatch(r"[+-]?\d{1,99}", digits) else word
+
+
+def parse_key(words: list[str]) -> tuple[Key, str | None]:
+    """Read a key or a classical name, and give the vector proxy that a name implies."""
+    for word in words:
+        if word.startswith("-") and word.lstrip("-")[:1].isalpha():
+            raise InvalidArgument(f"no such option: {word}")
+    if len(words) == 4 and not is_cell_name(words[1]):
+        return make_key(words[0], *map(_number, words[1:])), None
+    if len(words) == 3 and words[1][:1].isalpha():
+        return classical_key(words[0], words[1], _number(words[2]))
+    raise InvalidArgument(
+        "expected FAMILY N K R, such as S 3 1 2, or NAME CELL DEGREE, such as RT tetrahedron 2; "
+        f"found {' '.join(words)!r}"
+    )
+
+
+def open_element(words: list[str], store: str | None, *, compute: bool = True) -> Element:
+    """Look up the element that the arguments name."""
+    key, proxy = parse_key(words)
+    return Client(store).get(*key, compute=compute)._with_proxy(proxy)
+
+
+def check_choice(name: str, value: str, choices: Iterable[str]) -> str:
+    """Check an option's value, in any letter case."""
+    if value.lower() not in choices:
+        raise InvalidArgument(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
+    return value.lower()
+
+
+def choose_format(
+    given: str | None, output: str | None, suffixes: Mapping[str, str], default: str
+) -> str:
+    """Take the format from its option, or else from the suffix of the output."""
+    if given is not None:
+        return check_choice("format", given, suffixes)
+    if output in (None, "-") or os.path.isdir(output):
+        return default
+    suffix = os.path.splitext(output)[1].lower().replace(".hdf5", ".h5")
+    for name, known in suffixes.items():
+        if suffix == known:
+            return name
+    raise InvalidArgument(
+        f"cannot tell the format of {output}: give --format, "
+        f"or end the name in {', '.join(suffixes.values())}"
+    )
+
+
+def output_path(output: str | None, name: str) -> str:
+    """Give the file to write: `output`, or `name` inside it if it is a folder."""
+    if output is None:
+        return name
+    if not output or output == "-":
+        raise InvalidArgument("this format needs a file: give its name to --output")
+    is_folder = os.path.isdir(output) or output.endswith(os.sep)
+    return os.path.join(output, name) if is_folder else output

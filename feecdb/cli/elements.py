@@ -1,0 +1,119 @@
+"""The commands on one element."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from feecdb.cli.arguments import (
+    KeyWords,
+    Output,
+    Store,
+    choose_format,
+    open_element,
+    output_path,
+    parse_key,
+)
+from feecdb.errors import InvalidArgument, require
+from feecdb.export.formats import FORMATS, write_with_tables
+from feecdb.export.output import write_bytes
+
+
+def get(
+    words: KeyWords,
+    form: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            "-f",
+            help="summary, hdf5, json, npz or latex. Default: by the output's suffix.",
+        ),
+    ] = None,
+    output: Output = None,
+    quadrature_degree: Annotated[
+        list[int] | None, typer.Option(help="Add a dense table to the HDF5 file. Repeatable.")
+    ] = None,
+    compute: Annotated[bool, typer.Option(help="Build the element if it is not stored.")] = True,
+    store: Store = None,
+) -> None:
+    """Show an element, or export it.
+
+    hdf5 and npz go to a file, whose path is printed. The other formats are printed, unless
+    there is an --output.
+    """
+    form = choose_format(form, output, {name: f.suffix for name, f in FORMATS.items()}, "summary")
+    if quadrature_degree and form != "hdf5":
+        raise InvalidArgument("--quadrature-degree needs --format hdf5")
+    element, chosen = open_element(words, store, compute=compute), FORMATS[form]
+    if chosen.is_text and output in (None, "-"):
+        sys.stdout.write(chosen.render(element).decode())
+        return
+    path = output_path(output, element.key.stem + chosen.suffix)
+    if quadrature_degree:
+        write_with_tables(element, path, quadrature_degree)
+    else:
+        write_bytes(path, chosen.render(element))
+    print(os.path.abspath(path))
+
+
+def tabulate(
+    words: KeyWords,
+    points: Annotated[
+        str,
+        typer.Option(help="A text, .npy, .npz or HDF5 file of points, or - for standard input."),
+    ],
+    dataset: Annotated[
+        str | None, typer.Option(help="The array to read from an .npz or HDF5 file.")
+    ] = None,
+    derivatives: Annotated[int, typer.Option(help="The highest order of derivative.")] = 0,
+    form: Annotated[
+        str | None,
+        typer.Option("--format", "-f", help="csv, hdf5 or npz. Default: by the output's suffix."),
+    ] = None,
+    output: Output = None,
+    store: Store = None,
+) -> None:
+    """Evaluate an element's basis at your own points.
+
+    Without --output, CSV is printed.
+    """
+    from feecdb.export.points import read_points
+    from feecdb.export.tabulation import SUFFIXES, Tabulation
+
+    form = choose_format(form, output, SUFFIXES, "csv")
+    key, _ = parse_key(words)
+    coordinates = read_points(points, key.n, dataset)
+    tabulation = Tabulation(open_element(words, store), coordinates, derivatives)
+    if form == "csv" and output in (None, "-"):
+        tabulation.write_csv(sys.stdout)
+        return
+    path = output_path(output, f"{key.stem}_tabulated{SUFFIXES[form]}")
+    if os.path.exists(path) and os.path.exists(points) and os.path.samefile(path, points):
+        raise InvalidArgument(f"{path} holds the points: choose another --output")
+    tabulation.write(path, form)
+    print(os.path.abspath(path))
+
+
+def plot(
+    words: KeyWords,
+    basis: Annotated[int | None, typer.Option(help="Draw this basis function, from 0.")] = None,
+    form: Annotated[
+        str | None,
+        typer.Option("--format", "-f", help="png, svg or pdf. Default: by the output's suffix."),
+    ] = None,
+    output: Output = None,
+    store: Store = None,
+) -> None:
+    """Draw an element's DOF diagram, or one of its basis functions."""
+    require("matplotlib", "plot")
+    from feecdb.pictures.figure import MEDIA_TYPES, render
+
+    form = choose_format(form, output, {name: f".{name}" for name in MEDIA_TYPES}, "png")
+    element = open_element(words, store)
+    subject = "" if basis is None else f"_basis_{basis}"
+    path = output_path(output, f"{element.key.stem}{subject}.{form}")
+    write_bytes(path, render(element.plot(basis), form))
+    print(os.path.abspath(path))

@@ -1,0 +1,188 @@
+"""The commands on a whole store."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from typing import Annotated
+
+import typer
+
+from feecdb.cli.arguments import Jobs, KeyWords, Scheduler, Store, check_choice, parse_key
+from feecdb.client.client import Client
+from feecdb.errors import InvalidArgument, require, size_text, whole_number
+from feecdb.sweep.report import Problem
+
+N = Annotated[int | None, typer.Option("--n", "-n", help="Only this dimension.")]
+K = Annotated[int | None, typer.Option("--k", "-k", help="Only this form degree.")]
+R = Annotated[int | None, typer.Option("--r", "-r", help="Only this polynomial degree.")]
+Bound = Annotated[int | None, typer.Option(show_default=False)]
+
+
+def _span(
+    name: str, only: int | None, low: int | None, high: int | None, default: range
+) -> range | None:
+    """Combine an option such as --n with --min-n and --max-n."""
+    if only is not None:
+        if (low, high) != (None, None):
+            raise InvalidArgument(f"give either --{name} or --min-{name} and --max-{name}")
+        low = high = only
+    if (low, high) == (None, None):
+        return None
+    low = default.start if low is None else whole_number(name, low, default.start)
+    return range(
+        low, (max(low, default[-1]) if high is None else whole_number(name, high, low)) + 1
+    )
+
+
+def populate(
+    family: Annotated[
+        list[str] | None,
+        typer.Option(help="A family, or several with commas. Repeatable. Default: all."),
+    ] = None,
+    n: N = None,
+    min_n: Bound = None,
+    max_n: Annotated[int | None, typer.Option(help="Default: 4.")] = None,
+    k: K = None,
+    min_k: Bound = None,
+    max_k: Bound = None,
+    r: R = None,
+    min_r: Bound = None,
+    max_r: Annotated[
+        int | None, typer.Option(help="Default: 6, or the limit for n if that is lower.")
+    ] = None,
+    quadrature_degree: Annotated[
+        list[int] | None, typer.Option(help="Also store the table of this degree. Repeatable.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only count, and estimate the disk space.")
+    ] = False,
+    store: Store = None,
+) -> None:
+    """Build many elements in parallel, and skip those that are stored."""
+    from feecdb.cli.progress import progress_display
+    from feecdb.keys import MAX_N
+    from feecdb.sweep.plan import DEFAULT_MAX_N, DEFAULT_MAX_R, disk_bytes, make_plan
+
+    families = [name for names in family for name in names.split(",")] if family else None
+    ranges = (
+        _span("n", n, min_n, max_n, range(1, DEFAULT_MAX_N + 1)),
+        _span("k", k, min_k, max_k, range(MAX_N + 1)),
+        _span("r", r, min_r, max_r, range(DEFAULT_MAX_R + 1)),
+    )
+    degrees, client = quadrature_degree or (), Client(store)
+    if dry_run:
+        plan = make_plan(families, *ranges, degrees)
+        stored = {row.key for row in client.find()}
+        new = plan._replace(keys=tuple(key for key in plan.keys if key not in stored))
+        print(
+            f"{len(plan.keys)} elements, about {size_text(disk_bytes(plan))} on disk; "
+            f"{len(new.keys)} of them, about {size_text(disk_bytes(new))}, are not yet stored"
+        )
+        return
+    start = time.monotonic()
+    try:
+        with progress_display() as show:
+            result = client.populate(
+                families,
+                *ranges,
+                quadrature_degrees=degrees,
+                jobs=jobs,
+                scheduler=scheduler,
+                on_progress=show,
+            )
+    except KeyboardInterrupt:
+        print("interrupted: what is finished is stored, and a rerun does the rest", file=sys.stderr)
+        raise typer.Exit(130) from None
+    for key, cause in result.failed.items():
+        print(f"error: {key} failed: {cause}", file=sys.stderr)
+    print(
+        f"{result.built} built, {result.skipped} already stored, {len(result.failed)} failed, "
+        f"in {time.monotonic() - start:.1f} s: {client.location}"
+    )
+    if result.failed:
+        raise typer.Exit(1)
+
+
+def list_elements(
+    family: Annotated[str | None, typer.Option(help="Only this family.")] = None,
+    n: N = None,
+    k: K = None,
+    r: R = None,
+    sobolev: Annotated[
+        str | None, typer.Option(help="Only this space: H1, Hcurl, Hdiv, L2, ….")
+    ] = None,
+    min_dim: Annotated[int | None, typer.Option(help="At least this many DOFs.")] = None,
+    max_dim: Annotated[int | None, typer.Option(help="At most this many DOFs.")] = None,
+    form: Annotated[str, typer.Option("--format", "-f", help="table, json or csv.")] = "table",
+    store: Store = None,
+) -> None:
+    """List the stored elements."""
+    from feecdb.export.listing import LISTINGS
+
+    render = LISTINGS[check_choice("format", form, LISTINGS)]
+    rows = Client(store).find(family, n, k, r, sobolev=sobolev, min_dim=min_dim, max_dim=max_dim)
+    sys.stdout.write(render(rows))
+
+
+def _report(problems: list[Problem], advice: str) -> None:
+    for problem in problems:
+        print(f"{problem.key}: {problem.message}{' (repaired)' * problem.repaired}")
+    if left := sum(not problem.repaired for problem in problems):
+        print(f"error: {left} problem{'s' * (left > 1)} {advice}", file=sys.stderr)
+        raise typer.Exit(1)
+
+
+def verify(
+    deep: Annotated[
+        bool, typer.Option("--deep", help="Redo the exact proof, and compare with a new build.")
+    ] = False,
+    repair: Annotated[
+        bool, typer.Option("--repair", help="Rebuild what is damaged or missing.")
+    ] = False,
+    jobs: Jobs = None,
+    store: Store = None,
+) -> None:
+    """Check the files against their checksums, and the index against the files."""
+    client = Client(store)
+    advice = (
+        "could not be repaired" if repair else "found; `feecdb verify --repair` mends the store"
+    )
+    _report(client.verify(deep=deep, repair=repair, jobs=jobs), advice)
+    print(f"all {len(client.find())} elements are sound")
+
+
+def reindex(store: Store = None) -> None:
+    """Rebuild the index from the files."""
+    client = Client(store)
+    problems = client.reindex()
+    print(f"indexed {len(client.find())} elements")
+    _report(problems, "found; `feecdb verify --repair` mends the store")
+
+
+def remove(words: KeyWords, store: Store = None) -> None:
+    """Delete an element and its tables from the store."""
+    key, _ = parse_key(words)
+    Client(store).remove(*key)
+    print(f"removed {key}")
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    store: Store = None,
+) -> None:
+    """Serve the store over HTTP: an API under /v1, and a catalogue to browse.
+
+    Builds and changes need the bearer token in $FEECDB_TOKEN, and are off without one.
+    """
+    for module in ("fastapi", "uvicorn", "jinja2", "latex2mathml", "matplotlib"):
+        require(module, "service")
+    from feecdb.service.server import run
+
+    run(Client(store), host, port, os.environ.get("FEECDB_TOKEN"), jobs, scheduler)

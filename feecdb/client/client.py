@@ -1,0 +1,313 @@
+"""The client, and the functions that use the default store."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
+from typing import Any
+
+from feecdb.cells import Cell
+from feecdb.client.local import LocalStore
+from feecdb.element.element import Element
+from feecdb.errors import InvalidArgument, whole_number
+from feecdb.keys import make_key
+from feecdb.store.records import read_record
+from feecdb.store.rows import Row, make_filters
+from feecdb.sweep.report import Problem, Progress
+
+#: How many elements a client keeps in memory.
+KEPT_ELEMENTS = 64
+MAX_JOBS = 1024
+
+
+def cache_folder() -> str:
+    """Give feecdb's part of the user's cache folder."""
+    import platformdirs
+
+    return platformdirs.user_cache_dir("feecdb", appauthor=False)
+
+
+def _path_text(name: str, path: Any) -> str:
+    if not isinstance(path, (str, os.PathLike)) or not (text := os.fsdecode(path)) or "\0" in text:
+        raise InvalidArgument(f"{name} must be a path, found {path!r}")
+    return text
+
+
+class Client:
+    """A store of elements.
+
+    Parameters
+    ----------
+    location : str or path, optional
+        A folder, or the http(s) URL of a feecdb service. The default is ``$FEECDB_STORE``, else
+        the user's cache folder.
+    token : str, optional
+        A service's bearer token, for builds and changes. The default is ``$FEECDB_TOKEN``.
+    mirror : str or path, optional
+        The folder that keeps a service's downloads. The default is ``$FEECDB_MIRROR``, else one
+        in the user's cache folder.
+    timeout : float
+        The seconds to wait for a service to answer.
+    """
+
+    def __init__(
+        self,
+        location: str | os.PathLike[str] | None = None,
+        *,
+        token: str | None = None,
+        mirror: str | os.PathLike[str] | None = None,
+        timeout: float = 30.0,
+    ) -> None:
+        if location is None:
+            location = os.environ.get("FEECDB_STORE") or cache_folder()
+        text = _path_text("a store's location", location)
+        self._options = {"token": token, "mirror": mirror, "timeout": timeout}
+        if "://" in text:
+            from feecdb.client.remote import RemoteStore
+
+            folder = _path_text("mirror", mirror) if mirror else os.environ.get("FEECDB_MIRROR")
+            self._store: LocalStore = RemoteStore(
+                text,
+                folder or os.path.join(cache_folder(), "mirror"),
+                token or os.environ.get("FEECDB_TOKEN"),
+                timeout,
+            )
+        else:
+            self._store = LocalStore(text, os.environ.get("FEECDB_INDEX"))
+        store = self._store
+        self._open = opened = lru_cache(KEPT_ELEMENTS)(store.open)
+        # This one skips even the check of the key; typed, so that 2.0 is not taken for 2.
+        self._get = lru_cache(KEPT_ELEMENTS, typed=True)(
+            lambda family, n, k, r, compute: opened(make_key(family, n, k, r), bool(compute))
+        )
+
+    def __repr__(self) -> str:
+        return f"Client({self.location!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Client, self.location, **self._options), ()  # type: ignore[arg-type]
+
+    @property
+    def location(self) -> str:
+        """The store's absolute path, or its URL."""
+        return self._store.location
+
+    def get(self, family: str, n: int, k: int, r: int, *, compute: bool = True) -> Element:
+        """Look up an element.
+
+        Parameters
+        ----------
+        family : {"P-", "P", "Q-", "S", "S-", "W-"}
+        n, k, r : int
+            The dimension, the form degree and the polynomial degree.
+        compute : bool
+            Build and store an element that is missing or damaged. If false, raise `NotFound` or
+            `DamagedFile`.
+
+        Returns
+        -------
+        Element
+        """
+        try:
+            return self._get(family, n, k, r, compute)
+        except TypeError:
+            return self._open(make_key(family, n, k, r), bool(compute))  # They are not hashable.
+
+    def named(self, name: str, cell: str | Cell, degree: int, *, compute: bool = True) -> Element:
+        """Look up an element by a classical name.
+
+        Parameters
+        ----------
+        name : str
+            Such as ``"RT"``, ``"N1curl"`` or ``"DG"``, in any letter case. It decides the
+            element's `proxy`.
+        cell : str or Cell
+            Such as ``"tetrahedron"``.
+        degree : int
+            As UFL counts it.
+        compute : bool
+            As for `get`.
+
+        Returns
+        -------
+        Element
+        """
+        from feecdb.classical import classical_key
+
+        key, proxy = classical_key(name, cell, degree)
+        return self.get(*key, compute=compute)._with_proxy(proxy)
+
+    def find(
+        self,
+        family: str | None = None,
+        n: int | None = None,
+        k: int | None = None,
+        r: int | None = None,
+        *,
+        sobolev: str | None = None,
+        min_dim: int | None = None,
+        max_dim: int | None = None,
+    ) -> list[Row]:
+        """Search the index, without opening the files that it lists.
+
+        Parameters
+        ----------
+        family, n, k, r : optional
+            Parts of the key.
+        sobolev : str, optional
+            Such as ``"H(curl)"``.
+        min_dim, max_dim : int, optional
+            Bounds on the number of DOFs.
+
+        Returns
+        -------
+        list of Row
+            By family, n, k and r.
+        """
+        bounds = {"min_dim": min_dim, "max_dim": max_dim}
+        return self._store.find(
+            make_filters(family=family, n=n, k=k, r=r, sobolev=sobolev, **bounds)
+        )
+
+    def populate(
+        self,
+        family: str | Iterable[str] | None = None,
+        n: int | Iterable[int] | None = None,
+        k: int | Iterable[int] | None = None,
+        r: int | Iterable[int] | None = None,
+        *,
+        quadrature_degrees: Iterable[int] = (),
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+    ) -> Progress:
+        """Build many elements in parallel, and skip those that are stored.
+
+        Parameters
+        ----------
+        family, n, k, r : optional
+            One value or several. The defaults are all families, n ≤ 4, every k, and r ≤ 6.
+        quadrature_degrees : iterable of int
+            Tables to store beside the default one.
+        jobs : int, optional
+            The number of processes; by default one a core.
+        scheduler : str, optional
+            The address of a Dask scheduler whose workers see the store.
+        on_progress : callable, optional
+            Called with a `Progress` as elements are finished.
+
+        Returns
+        -------
+        Progress
+            Its ``failed`` names the elements that could not be stored.
+        """
+        from feecdb.sweep.plan import make_plan
+
+        plan = make_plan(family, n, k, r, quadrature_degrees)
+        return self._store.populate(plan, _check_jobs(jobs), scheduler, on_progress)
+
+    def verify(
+        self, *, deep: bool = False, repair: bool = False, jobs: int | None = None
+    ) -> list[Problem]:
+        """Check the files against their checksums, and the index against the files.
+
+        Parameters
+        ----------
+        deep : bool
+            Also redo the exact proof, and compare each file with a new build.
+        repair : bool
+            Rebuild what is damaged or missing, and mend the index.
+        jobs : int, optional
+            As for `populate`.
+
+        Returns
+        -------
+        list of Problem
+        """
+        self._forget()
+        return self._store.verify(deep, repair, _check_jobs(jobs))
+
+    def reindex(self) -> list[Problem]:
+        """Rebuild the index from the files.
+
+        Returns
+        -------
+        list of Problem
+            The files that could not be read, and so have no row.
+        """
+        return self._store.reindex()
+
+    def remove(self, family: str, n: int, k: int, r: int) -> None:
+        """Delete an element and its tables, or raise `NotFound`.
+
+        Parameters
+        ----------
+        family, n, k, r
+            The key.
+        """
+        self._forget()
+        self._store.remove(make_key(family, n, k, r))
+
+    def _forget(self) -> None:
+        self._get.cache_clear()
+        self._open.cache_clear()
+        _default_client.cache_clear()
+
+
+def _check_jobs(jobs: int | None) -> int | None:
+    return None if jobs is None else whole_number("jobs", jobs, 1, MAX_JOBS)
+
+
+@lru_cache(maxsize=4)
+def _default_client(location: str | None) -> Client:
+    return Client(location or None)
+
+
+def get(family: str, n: int, k: int, r: int, *, compute: bool = True) -> Element:
+    """Look up an element in the default store.
+
+    Parameters
+    ----------
+    family : {"P-", "P", "Q-", "S", "S-", "W-"}
+    n, k, r : int
+        The dimension, the form degree and the polynomial degree.
+    compute : bool
+        As for `Client.get`.
+
+    Returns
+    -------
+    Element
+    """
+    return _default_client(os.environ.get("FEECDB_STORE")).get(family, n, k, r, compute=compute)
+
+
+def named(name: str, cell: str | Cell, degree: int, *, compute: bool = True) -> Element:
+    """Look up an element by a classical name in the default store.
+
+    Parameters
+    ----------
+    name, cell, degree, compute
+        As for `Client.named`: ``named("RT", "tetrahedron", 2)``.
+
+    Returns
+    -------
+    Element
+    """
+    return _default_client(os.environ.get("FEECDB_STORE")).named(
+        name, cell, degree, compute=compute
+    )
+
+
+def load(path: str | os.PathLike[str]) -> Element:
+    """Read and check an exported HDF5 file. No store is used.
+
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    Element
+    """
+    return Element(read_record(os.path.expanduser(_path_text("path", path))))

@@ -1,0 +1,147 @@
+"""A store in a folder. A hit reads one file; all else is imported when it is needed."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from feecdb.arrays import Array
+from feecdb.element.element import Element
+from feecdb.element.table import table_arrays
+from feecdb.errors import DamagedFile, FeecWarning, NotFound, StoreError
+from feecdb.keys import DENSE_BYTES, Key
+from feecdb.record import Record
+from feecdb.store.folder import Folder
+from feecdb.store.records import open_record, read_record
+from feecdb.store.rows import Row, row_of_file
+from feecdb.sweep.report import Problem, Progress
+from feecdb.sweep.work import build, ensure_element, ensure_table
+
+if TYPE_CHECKING:
+    from feecdb.store.catalogue import Catalogue
+    from feecdb.sweep.plan import Plan
+
+
+def warn(message: str) -> None:
+    """Tell the user of a fault that was worked around."""
+    warnings.warn(message, FeecWarning, stacklevel=2)
+
+
+class LocalStore:
+    """The elements in one folder, with an index at `index_url` or inside it."""
+
+    def __init__(self, root: str, index_url: str | None) -> None:
+        self.folder, self._index_url = Folder(root), index_url
+        self.location = self.folder.root
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        """The index."""
+        from feecdb.store.catalogue import Catalogue
+
+        return Catalogue(self.folder, self._index_url)
+
+    def open(self, key: Key, compute: bool) -> Element:
+        """Open an element, whose file is made good whenever it turns out missing or damaged."""
+        recover = partial(self._recover, key, compute)
+        try:
+            record = open_record(self.folder.element_path(key), key, recover)
+        except (NotFound, DamagedFile) as error:
+            record = recover(error)
+        return Element(record, self._table)
+
+    def _recover(self, key: Key, compute: bool, error: Exception) -> Record:
+        if compute:
+            if isinstance(error, DamagedFile):
+                warn(f"{error}; rebuilding it")
+            return self._build(key)
+        try:
+            # Another process may have replaced the file just now.
+            return read_record(self.folder.element_path(key), key)
+        except NotFound:
+            raise NotFound(f"{key} is not in the store {self.location}") from None
+
+    def _build(self, key: Key) -> Record:
+        try:
+            record, is_new = ensure_element(self.folder, key)
+        except OSError as error:
+            warn(f"{self._cannot_write(error)}; {key} is built in memory")
+            return build(key)
+        if is_new:
+            self._add_row(record)
+        return record
+
+    def _add_row(self, record: Record) -> None:
+        try:
+            row = row_of_file(self.folder.element_path(record.key), record.attributes)
+            self.catalogue.index.update([row])
+        except (StoreError, ValueError, ImportError, OSError) as error:
+            warn(f"{error}; {record.key} is stored, and the next search or sweep indexes it")
+
+    def _table(self, element: Element, degree: int) -> Mapping[str, Array]:
+        if element.key.table_bytes(degree)["points"] <= DENSE_BYTES:
+            try:
+                return ensure_table(self.folder, element, degree).arrays
+            except OSError as error:
+                warn(f"{self._cannot_write(error)}; the table is computed in memory")
+        return table_arrays(element, degree)
+
+    def _cannot_write(self, error: OSError) -> str:
+        return f"cannot write to the store {self.folder.root}: {error.strerror or error}"
+
+    @contextmanager
+    def _managing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise StoreError(f"cannot use the store {self.folder.root}: {error}") from None
+
+    def _require_folder(self) -> None:
+        if not os.path.isdir(self.folder.root):
+            raise NotFound(f"there is no store at {self.folder.root}; `feecdb populate` makes one")
+
+    def find(self, filters: Mapping[str, str | int]) -> list[Row]:
+        """Search the index."""
+        with self._managing():
+            return self.catalogue.find(filters)
+
+    def populate(
+        self,
+        plan: Plan,
+        jobs: int | None,
+        scheduler: str | None,
+        on_progress: Callable[[Progress], object] | None,
+    ) -> Progress:
+        """Run a sweep."""
+        from feecdb.sweep.run import run_sweep
+
+        with self._managing():
+            return run_sweep(self.catalogue, plan, jobs, scheduler, on_progress)
+
+    def verify(self, deep: bool, repair: bool, jobs: int | None) -> list[Problem]:
+        """Check the files and the index."""
+        from feecdb.sweep.audit import audit
+
+        self._require_folder()
+        with self._managing():
+            return audit(self.catalogue, deep=deep, repair=repair, jobs=jobs)
+
+    def reindex(self) -> list[Problem]:
+        """Rebuild the index."""
+        self._require_folder()
+        with self._managing():
+            return [Problem(*fault) for fault in self.catalogue.rebuild().items()]
+
+    def remove(self, key: Key) -> None:
+        """Delete an element's files and row."""
+        self._require_folder()
+        with self._managing():
+            # If the index is away, nothing is deleted.
+            is_indexed = key in self.catalogue.index.element_keys()
+            if not self.folder.remove(key) and not is_indexed:
+                raise NotFound(f"{key} is not in the store {self.location}")
+            self.catalogue.index.update(drop=[key])

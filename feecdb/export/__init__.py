@@ -1,0 +1,1 @@
+"""Elements and tabulations in the formats that users take away, and the points that they bring."""

@@ -1,0 +1,64 @@
+"""Writing a user's file: whole or not at all, and in slabs if it is large."""
+
+from __future__ import annotations
+
+import math
+import os
+import shutil
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import h5py
+import numpy as np
+
+from feecdb.arrays import Array
+from feecdb.element.modal import chunks
+from feecdb.errors import StoreError, TooLarge, size_text
+from feecdb.store.atomic import publish, temporary_name
+
+SLAB_BYTES = 32 * 2**20
+
+
+@contextmanager
+def replacing(path: str, size: int = 0) -> Iterator[str]:
+    """Give a name to write to. The file at `path` changes only if the writing succeeds."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            yield path  # A device or a pipe must not be replaced.
+            return
+        target = os.path.realpath(path)
+        folder = os.path.dirname(target)
+        if size > (free := shutil.disk_usage(folder).free):
+            raise TooLarge(f"{path} would take {size_text(size)}, and {size_text(free)} are free")
+        with temporary_name(folder, "feecdb") as temporary:
+            yield temporary
+            publish(temporary, target, replace=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise StoreError(f"cannot write {path}: {cause}") from None
+
+
+def write_bytes(path: str, data: bytes) -> None:
+    """Write a whole file."""
+    with replacing(path, len(data)) as temporary, open(temporary, "wb") as file:
+        file.write(data)
+
+
+def point_slabs(shape: tuple[int, ...], axis: int) -> Iterator[slice]:
+    """Cut an array of doubles along its axis of points into slabs of bounded size."""
+    others = math.prod(shape[:axis] + shape[axis + 1 :])
+    return chunks(shape[axis], SLAB_BYTES // (8 * others or 1))
+
+
+def write_in_slabs(
+    file: h5py.File, name: str, shape: tuple[int, ...], rows: Callable[[slice], Array]
+) -> None:
+    """Write a dataset whose first axis runs over points, with its checksum."""
+    dataset, checksum = file.create_dataset(name, shape, "<f8"), 0
+    for slab in point_slabs(shape, 0) if math.prod(shape) else ():
+        dataset[slab] = values = np.ascontiguousarray(rows(slab), "<f8")
+        checksum = zlib.crc32(values.data, checksum)
+    dataset.attrs["crc32"] = np.uint32(checksum)

@@ -1,0 +1,167 @@
+"""Read points from text as people and their spreadsheets save it.
+
+Every way to separate columns is tried, and must explain the whole file. Nothing is guessed:
+if no way does, or two give different points, the error names the line.
+"""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import math
+import re
+import unicodedata
+
+#: A comment runs to the end of its line. After a number, % would be a percentage.
+_COMMENT = re.compile(r"(#|!|//|(?<![\d.])(?<![\d.] )%).*")
+_NUMBER = re.compile(
+    r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.I | re.A
+)
+_STARTS_LIKE_NUMBER = re.compile(r"[+-]?\.?\d|[+-]?(nan|inf|infinity)$", re.I)
+_WORDS = re.compile(r"[^\s,;|\"']+")
+_PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\ufeff": "", "\u200b": "", "\x1a": ""})
+_DELIMITERS = (",", ";", "\t", "|", " ")
+
+Line = tuple[int, str]
+
+
+class _Misfit(ValueError):
+    """One way of reading fails at a line; the one that got furthest is reported."""
+
+    def __init__(self, line: int, cause: str, numbers: int = 0) -> None:
+        super().__init__(f"line {line}: {cause}")
+        self.progress = line, numbers
+
+
+def parse_points(data: bytes, n: int) -> list[list[float]]:
+    """Read n coordinates from each line, after any title and header."""
+    text = _decode(data)
+    if re.search("[\x00-\x08]", text):
+        raise ValueError("it is not text, .npy, .npz or HDF5")
+    raw = [
+        (i, line) for i, line in enumerate(re.split("\r\n|\r|\n", text), 1) if _WORDS.search(line)
+    ]
+    # A spreadsheet's #N/A or #DIV/0! is a missing value, and no comment.
+    for number, line in raw:
+        if match := re.search(r"#(N/A|[A-Z/0]{3,6}[!?])", line):
+            raise ValueError(f"line {number}: {match[0]!r} is not a number")
+    lines = [(i, kept) for i, line in raw if _WORDS.search(kept := _COMMENT.sub("", line))]
+    first = next((i for i, (_, line) in enumerate(lines) if _is_data(line, n)), len(lines))
+    if first == len(lines):
+        raise ValueError("it holds no points")
+    above = [line for number, line in raw if number < lines[first][0]]
+    header = lines[first - 1][1] if first else above[-1].lstrip("#!/% ") if above else ""
+    readings, misfits = [], []
+    for delimiter in _DELIMITERS:
+        try:
+            readings.append(_read(lines[first:], header, delimiter, n))
+        except _Misfit as misfit:
+            misfits.append(misfit)
+    if not readings:
+        raise max(misfits, key=lambda misfit: misfit.progress)
+    for (number, line), *points in zip(lines[first:], *readings, strict=True):
+        if any(point != points[0] for point in points):
+            raise ValueError(f"line {number}: {line.strip()!r} can be read in two ways")
+    _refuse_numeric_header(lines[first:], n)
+    return readings[0]
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 4 * data.count(0) > len(data):
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    else:
+        encoding = "utf-8"
+    # Numbers are ASCII in every code page, so an unknown one can spoil only words.
+    text = data.decode(encoding, "replace").translate(_PLAIN)
+    spaces = {ord(c): " " for c in set(text) if unicodedata.category(c) == "Zs"}
+    return text.translate(spaces)
+
+
+def _is_data(line: str, n: int) -> bool:
+    """Tell a row, even one with a mistake in it, from a title or a header."""
+    words = _WORDS.findall(line)
+    numeric = [word for word in words if _STARTS_LIKE_NUMBER.match(word)]
+    if 2 * len(numeric) == len(words):
+        return numeric[0] == words[0] or (len(words) >= n and "." in numeric[0])
+    return 2 * len(numeric) > len(words) or (len(words) == n and words[:1] == numeric[:1])
+
+
+def _fields(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return [field.strip("\"'") for field in line.split()]
+    try:
+        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        fields = [line]
+    return [field.strip().strip("'") for field in fields]
+
+
+def _named_columns(names: list[str], n: int) -> list[int] | None:
+    """Find the coordinates in a header that calls them x, y, z, w, or x0, …, or x1, …."""
+    plain = [re.sub(r"\s*[(\[].*|[_ ]", "", name).lower() for name in names]
+    for scheme in ([*"xyzw"], [f"x{i}" for i in range(7)], [f"x{i}" for i in range(1, 8)]):
+        wanted = scheme[:n]
+        if len(wanted) == n and all(plain.count(name) == 1 for name in wanted):
+            # A further coordinate means that these are points of another dimension.
+            has_more = any(name in plain for name in scheme[n : n + 1] if name != "w")
+            return None if has_more else [plain.index(name) for name in wanted]
+    return None
+
+
+def _trimmed(fields: list[str]) -> list[str]:
+    filled = [i for i, field in enumerate(fields) if field]
+    return fields[filled[0] : filled[-1] + 1] if filled else []
+
+
+def _read(lines: list[Line], header: str, delimiter: str, n: int) -> list[list[float]]:
+    names = _fields(header, delimiter)
+    columns = _named_columns(names, n)
+    if len(_trimmed(names)) == n:
+        # No column is left over, so the rows may be padded in any way.
+        names = _trimmed(names)
+        columns = _named_columns(names, n)
+    is_wide = columns is not None and len(names) > n
+    marks: dict[str, int] = {}
+    points = []
+    for number, line in lines:
+        fields = _fields(line, delimiter)
+        fields = fields if is_wide else _trimmed(fields)
+        numbers = sum(bool(_NUMBER.fullmatch(field)) for field in fields)
+        if is_wide and not any(fields[len(names) :]):
+            fields = (fields + [""] * len(names))[: len(names)]
+        if len(fields) != (len(names) if is_wide else n):
+            expected = f"the header has {len(names)}" if is_wide else f"the element needs {n}"
+            raise _Misfit(number, f"found {len(fields)} columns where {expected}", numbers)
+        chosen = [fields[i] for i in columns or range(n)]
+        points.append([_number(field, number, marks, numbers) for field in chosen])
+    return points
+
+
+def _number(field: str, line: int, marks: dict[str, int], numbers: int) -> float:
+    if not _NUMBER.fullmatch(field):
+        cause = f"{field[:40]!r} is not a number" if field else "a coordinate is missing"
+        raise _Misfit(line, cause, numbers)
+    for mark, other in (".,", ",."):
+        if mark in field:
+            marks.setdefault(mark, line)
+            if other in marks:
+                cause = f"{field!r} has a decimal {mark!r}, but line {marks[other]} has {other!r}"
+                raise _Misfit(line, cause, numbers)
+    value = float(field.lower().replace(",", ".").replace("d", "e"))
+    if not math.isfinite(value):
+        raise _Misfit(line, f"{field!r} is not finite", numbers)
+    return value
+
+
+def _refuse_numeric_header(lines: list[Line], n: int) -> None:
+    """Pandas calls unnamed columns 0, 1, 2, which could also be a point far outside the cell."""
+    number, line = lines[0]
+    if n > 2 and len(lines) > 1 and _WORDS.findall(line) == [str(i) for i in range(n)]:
+        raise ValueError(
+            f"line {number}: {line.strip()!r} could be a header or a point; "
+            "put # before a header, or write a point with decimals"
+        )

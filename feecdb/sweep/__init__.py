@@ -1,0 +1,1 @@
+"""Filling a store: what to build, the work on one element, and the workers that do it."""

@@ -1,0 +1,91 @@
+"""The same workers on Dask distributed, over a shared folder."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import AbstractContextManager
+from typing import Any
+
+from joblib import Parallel, parallel_config
+
+from feecdb._version import __version__
+from feecdb.errors import StoreError, require
+from feecdb.keys import Key
+from feecdb.store.folder import Folder
+from feecdb.sweep.workers import Outcome, Workers
+
+CONNECT_SECONDS, FIRST_WORKER_SECONDS = 10, 60
+
+
+class Cluster(Workers):
+    """The workers of a Dask scheduler, each checked before any work is sent."""
+
+    def __init__(self, address: str, folder: Folder) -> None:
+        distributed = require("distributed", "cluster")
+        self.deaths, self._address = (distributed.KilledWorker,), address
+        try:
+            self._client = distributed.Client(
+                address, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError, TypeError) as error:
+            raise StoreError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+        try:
+            self._check_workers(folder)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        """Disconnect from the scheduler."""
+        self._client.close()
+
+    def _check_workers(self, folder: Folder) -> None:
+        try:
+            self._client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
+        except TimeoutError:
+            raise StoreError(
+                f"the Dask scheduler at {self._address} got no worker in {FIRST_WORKER_SECONDS} s"
+            ) from None
+
+        # A nested function travels as code, so it runs even where feecdb is not installed.
+        def inspect(marker: str, version: str, root: str) -> str | None:
+            import os
+
+            try:
+                import feecdb
+            except ImportError as error:
+                return f"cannot import feecdb ({error})"
+            if feecdb.__version__ != version:
+                return f"has feecdb version {feecdb.__version__}, not {version}"
+            if not os.path.exists(marker):
+                return f"cannot see the store {root}"
+            return (
+                None if os.access(os.path.dirname(marker), os.W_OK) else f"cannot write to {root}"
+            )
+
+        stem = f"cluster-{os.urandom(4).hex()}"
+        with folder.lock(stem), folder.scratch(stem) as marker:
+            open(marker, "x").close()
+            replies = self._client.run(inspect, marker, __version__, folder.root, on_error="return")
+        if faults := [f"worker {name} {fault}" for name, fault in replies.items() if fault]:
+            raise StoreError("the sweep was not begun: " + "; ".join(faults))
+
+    def _backend(self) -> AbstractContextManager[Any]:
+        return parallel_config(  # type: ignore[no-any-return]
+            "dask", client=self._client, wait_for_workers_timeout=FIRST_WORKER_SECONDS
+        )
+
+    def _parallel(self) -> Parallel:
+        # Dask has a queue of its own, and workers that join later take from it.
+        return Parallel(-1, pre_dispatch="all", batch_size=1, return_as="generator_unordered")
+
+    def map(self, task: Callable[[Key], Any], keys: Sequence[Key]) -> Iterator[Outcome]:
+        """Yield an outcome for every key. Dask moves the tasks of a dead worker to the others."""
+        try:
+            yield from super().map(task, keys)
+        except (CancelledError, OSError) as error:
+            raise StoreError(
+                f"lost the Dask scheduler at {self._address} ({error}); what is finished is stored"
+            ) from None

@@ -1,0 +1,61 @@
+"""The work on one element. It touches files alone; whoever asked for it updates the index."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Sequence
+
+from feecdb.element.element import Element
+from feecdb.element.table import table_arrays
+from feecdb.errors import DamagedFile, FeecWarning, NotFound
+from feecdb.keys import Key
+from feecdb.record import Record
+from feecdb.store import hdf5
+from feecdb.store.folder import Folder
+from feecdb.store.records import read_record, read_table
+
+
+def build(key: Key) -> Record:
+    """Build a record in memory. A hit never comes here, and so never imports FLINT or SciPy."""
+    from feecdb.element.complete import build_record
+
+    return build_record(key)
+
+
+def ensure_element(folder: Folder, key: Key) -> tuple[Record, bool]:
+    """Return a sound record that is stored, and whether this call built it.
+
+    A file of a newer format raises `NewerFormat`, and stays as it is.
+    """
+    path = folder.element_path(key)
+    with folder.lock(key.stem):
+        try:
+            return read_record(path, key), False
+        except (NotFound, DamagedFile) as error:
+            is_damaged = isinstance(error, DamagedFile)
+        record = build(key)
+        if not folder.write(key, path, hdf5.image(record), replace=is_damaged):
+            return read_record(path, key), False  # There are no locks, and another was quicker.
+        return record, True
+
+
+def ensure_table(folder: Folder, element: Element, degree: int) -> Record:
+    """Return a table other than the element's default, and store it if it is not stored."""
+    key, path = element.key, folder.table_path(element.key, degree)
+    try:
+        return read_table(path, key, degree)
+    except NotFound:
+        pass
+    except DamagedFile as error:
+        warnings.warn(f"{error}; rebuilding it", FeecWarning, stacklevel=2)
+    facts = {"format": "feecdb table", "fingerprint": element.fingerprint, "table_degree": degree}
+    record = Record(key._asdict() | facts, table_arrays(element, degree))
+    with folder.lock(key.stem):
+        folder.write(key, path, hdf5.image(record), replace=True)
+    return record
+
+
+def missing_tables(folder: Folder, key: Key, default: int, degrees: Sequence[int]) -> list[int]:
+    """List the degrees, other than the default, that have no file."""
+    return [d for d in degrees if d != default and not os.path.exists(folder.table_path(key, d))]
