@@ -22,7 +22,7 @@ def frozen(array: Array) -> Array:
     return np.frombuffer(buffer, array.dtype).reshape(array.shape)
 
 
-def numbers(name: str, value: Any, kinds: str = "iufc") -> Array:
+def numbers(name: str, value: Any, kinds: str = "biufc") -> Array:
     """Convert `value` to an array of floats, or of complex numbers if `kinds` has ``c``."""
     try:
         array = np.asarray(value)

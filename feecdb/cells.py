@@ -137,6 +137,17 @@ class Cell:
         )
 
 
+CELLS = {name: Cell(factors) for factors, name in CELL_NAMES.items() if factors}
+
+
+def as_cell(cell: object) -> Cell:
+    """Accept a cell, or its name in any letter case."""
+    found = CELLS.get(cell.strip().lower()) if isinstance(cell, str) else cell
+    if not isinstance(found, Cell):
+        raise InvalidArgument(f"unknown cell {cell!r}: the cells are {', '.join(CELLS)}")
+    return found
+
+
 def simplex(n: int) -> Cell:
     """Return the n-simplex; for n = 0, the point."""
     return Cell((n,) if n else ())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from feecdb.cells import CELL_NAMES, Cell
+from feecdb.cells import CELLS, Cell, as_cell
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.families import FAMILIES
 from feecdb.keys import Key, make_key
@@ -50,12 +50,6 @@ CLASSICAL = (
     Classical("SminusDiv", "div", "S-", _BOTH),
 )
 _BY_NAME = {name.lower(): entry for entry in CLASSICAL for name in entry.names.split()}
-_CELLS = {name: Cell(factors) for factors, name in CELL_NAMES.items() if factors}
-
-
-def is_cell_name(text: str) -> bool:
-    """Tell whether `text` names a cell."""
-    return text.strip().lower() in _CELLS
 
 
 def _family_on(entry: Classical, cell: Cell) -> str | None:
@@ -69,12 +63,10 @@ def classical_key(name: object, cell: object, degree: object) -> tuple[Key, str 
     if entry is None:
         names = ", ".join(entry.names.replace(" ", "/") for entry in CLASSICAL)
         raise InvalidArgument(f"unknown element name {name!r}: the names are {names}")
-    shape = _CELLS.get(cell.strip().lower()) if isinstance(cell, str) else cell
-    if not isinstance(shape, Cell):
-        raise InvalidArgument(f"unknown cell {cell!r}: the cells are {', '.join(_CELLS)}")
+    shape = as_cell(cell)
     family = _family_on(entry, shape)
     if family is None:
-        homes = ", ".join(text for text, home in _CELLS.items() if _family_on(entry, home))
+        homes = ", ".join(text for text, home in CELLS.items() if _family_on(entry, home))
         raise InvalidArgument(f"{name} does not exist on the {shape.name}, only on: {homes}")
     degree = whole_number(f"the degree of {name}", degree, 0 if entry.kind == "L2" else 1)
     key = make_key(*entry.key(family, shape.n, degree))

@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 import numpy as np
 
 from feecdb.arrays import Array, check_memory, frozen
-from feecdb.cells import Cell
+from feecdb.cells import Cell, as_cell
 from feecdb.errors import whole_number
 
 MAX_DEGREE = 400
@@ -24,12 +24,12 @@ def check_degree(degree: object) -> int:
     return whole_number("a quadrature degree", degree, 0, MAX_DEGREE)
 
 
-def quadrature(cell: Cell, degree: int) -> tuple[Array, Array]:
+def quadrature(cell: Cell | str, degree: int) -> tuple[Array, Array]:
     """Give a rule with positive weights and interior points.
 
     Parameters
     ----------
-    cell : Cell
+    cell : Cell or str
         The reference cell.
     degree : int
         The rule is exact for polynomials of this degree in each factor of the cell, and so for
@@ -42,7 +42,7 @@ def quadrature(cell: Cell, degree: int) -> tuple[Array, Array]:
     weights : ndarray, shape (m,)
         They add up to the cell's volume.
     """
-    degree = check_degree(degree)
+    cell, degree = as_cell(cell), check_degree(degree)
     check_memory(f"a rule of degree {degree}", 24 * (cell.n + 1) * count_points(cell, degree))
     rules = [_simplex_rule(m, degree // 2 + 1) for m in cell.factors]
     return reduce(_product_rule, rules, (np.zeros((1, 0)), np.ones(1)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from feecdb.cells import Cell
+from feecdb.cells import Cell, faces_by_shape
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
 from feecdb.families import FAMILIES, family_name
 from feecdb.gauss import count_points
@@ -15,6 +15,21 @@ MAX_R = {1: 64, 2: 24, 3: 12, 4: 6, 5: 4, 6: 2}
 MAX_N = max(MAX_R)
 #: A table whose values or d are larger is stored as its rule alone, and expanded on request.
 DENSE_BYTES = 8 * 2**20
+
+
+class FaceCount(NamedTuple):
+    """The faces of one shape, and the DOFs on each."""
+
+    dimension: int
+    shape: str
+    faces: int
+    dofs_each: int
+
+    def __str__(self) -> str:
+        shapes = self.shape.replace("vertex", "vertice").replace("simplex", "simplice")
+        shapes = shapes.replace("hedron", "hedra") if shapes.endswith("hedron") else f"{shapes}s"
+        where = "inside" if self.faces == 1 else f"on each of {self.faces} {shapes}"
+        return f"{self.dofs_each} {where}"
 
 
 class Key(NamedTuple):
@@ -63,6 +78,14 @@ class Key(NamedTuple):
     def complex_degree(self) -> int:
         """The highest degree, in one factor of the cell, of any form in the element's complex."""
         return self.r + self.k if FAMILIES[self.family].trimmed else self.r
+
+    def dofs_by_face(self) -> list[FaceCount]:
+        """Count the faces of each shape, and the DOFs on each."""
+        family, names = FAMILIES[self.family], {0: "vertex", 1: "edge"}
+        return [
+            FaceCount(s.n, names.get(s.n, s.name), len(faces), family.dofs_on(s, self.k, self.r))
+            for s, faces in faces_by_shape(self.cell).items()
+        ]
 
     def table_shapes(self, degree: int) -> dict[str, tuple[int, ...]]:
         """Give the shapes of the arrays of the element's table at a rule of this degree."""

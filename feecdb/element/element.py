@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 
 from feecdb.arrays import Array, as_points, check_memory, frozen, numbers
-from feecdb.cells import Cell
+from feecdb.cells import Cell, face_shapes
 from feecdb.element import maps
 from feecdb.element.modal import ModalBasis
 from feecdb.element.product import ProductBasis, read_basis
@@ -136,6 +136,10 @@ class Element:
         offsets = self._record.arrays["faces/dof_offsets"].tolist()
         ranges = map(range, offsets, offsets[1:])
         return tuple(tuple(next(ranges) for _ in self.cell.faces(d)) for d in range(self.n + 1))
+
+    def _face_of_dof(self, number: int) -> tuple[int, ...]:
+        offsets = self._record.arrays["faces/dof_offsets"]
+        return list(face_shapes(self.cell))[offsets.searchsorted(number, "right") - 1]
 
     # Values
 
@@ -417,12 +421,9 @@ class Element:
         -------
         ndarray, shape (dim,)
         """
-        if not callable(f) or hasattr(f, "free_symbols"):
-            from feecdb.element.symbolic import as_function
+        from feecdb.element.interpolation import as_callable
 
-            f, own_degree = as_function(f, self.n)
-            if degree is None:
-                degree = max(own_degree or 0, self.key.complex_degree)
+        f, degree = as_callable(f, self.n, degree, self.key)
         interpolator = self._interpolator(degree)
         return interpolator.apply(f(interpolator.points.copy()))
 

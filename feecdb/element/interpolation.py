@@ -16,7 +16,34 @@ from feecdb.element.sparse import read_csr
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.gauss import MAX_DEGREE, quadrature
 from feecdb.indices import compound, graded
+from feecdb.keys import Key
 from feecdb.record import Record
+
+
+def as_callable(f: Any, n: int, degree: int | None, key: Key) -> tuple[Any, int | None]:
+    """Accept a function of points, or SymPy expressions, whose own degree may raise the default."""
+    if callable(f) and not hasattr(f, "free_symbols"):
+        return f, degree
+    from feecdb.element.symbolic import as_function
+
+    function, own_degree = as_function(f, n)
+    return function, max(own_degree or 0, key.complex_degree) if degree is None else degree
+
+
+def checked_values(values: Any, points: Array, width: int) -> Array:
+    """Check what a user's function returned, and give it the shape (point, component)."""
+    array, expected = numbers("the function's values", values), (len(points), width)
+    if array.shape != expected and (width > 1 or array.shape != expected[:1]):
+        raise InvalidArgument(
+            f"the function must map points of shape {points.shape} "
+            f"to values of shape {expected}, found {array.shape}"
+        )
+    array = array.reshape(expected)
+    if not (is_finite := np.isfinite(array).all(axis=1)).all():
+        raise InvalidArgument(
+            f"the function is not finite at {points[is_finite.argmin()].tolist()}"
+        )
+    return array
 
 
 class FaceMoments:
@@ -52,7 +79,8 @@ class FaceMoments:
         moments = traces.reshape(faces, -1, *(table.shape[1] for table, _ in self.factors))
         for table, _ in self.factors:
             moments = np.tensordot(moments, table, (2, 1))
-        chosen = moments[:, :, *(rows for _, rows in self.factors)]
+        modes: list[Any] = [rows for _, rows in self.factors]
+        chosen = moments[:, :, *modes]
         return (self.weights @ chosen.reshape(faces, -1).T).T.ravel()  # type: ignore[no-any-return]
 
     @property
@@ -93,17 +121,7 @@ class Interpolator:
 
     def apply(self, values: Any) -> Array:
         """Map what a user's function returned at `points` to DOFs."""
-        values = numbers("the function's values", values, "biufc")
-        expected = len(self.points), self._width
-        if values.shape != expected and (self._width > 1 or values.shape != expected[:1]):
-            raise InvalidArgument(
-                f"the function must map points of shape {self.points.shape} "
-                f"to values of shape {expected}, found {values.shape}"
-            )
-        values = values.reshape(expected)
-        if not (is_finite := np.isfinite(values).all(axis=1)).all():
-            point = self.points[np.argmin(is_finite)].tolist()
-            raise InvalidArgument(f"the function is not finite at the point {point}")
+        values = checked_values(values, self.points, self._width)
         pieces = np.split(values, np.cumsum([len(m.points) for m in self.moments[:-1]], dtype=int))
         return np.concatenate([*map(FaceMoments.apply, self.moments, pieces)])[self._order]
 

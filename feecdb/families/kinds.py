@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
-from feecdb.cells import Cell, count_faces
+from feecdb.cells import Cell, count_faces, simplex
 from feecdb.families.spaces import Space
 
 
@@ -29,6 +30,10 @@ class Family(ABC):
     def dimension(self, n: int, k: int, r: int) -> int:
         """Count the DOFs by a closed formula."""
 
+    @abstractmethod
+    def dofs_on(self, shape: Cell, k: int, r: int) -> int:
+        """Count the DOFs on one face."""
+
 
 class MomentFamily(Family):
     """A family on simplices or cubes, given by its shape functions and its moments' weights."""
@@ -45,6 +50,10 @@ class MomentFamily(Family):
     def count_weights(self, d: int, j: int, r: int) -> int:
         """Give the dimension of `weights` by a closed formula."""
 
+    def dofs_on(self, shape: Cell, k: int, r: int) -> int:
+        """Count the weights on one face."""
+        return self.count_weights(shape.n, shape.n - k, r) if shape.n >= k else 0
+
     def dimension(self, n: int, k: int, r: int) -> int:
         """Count the DOFs face by face."""
         cell = self.cell(n)
@@ -56,13 +65,22 @@ class ProductFamily(Family):
 
     factor: MomentFamily
 
+    def dofs_on(self, shape: Cell, k: int, r: int) -> int:
+        """Count the products of the DOFs on each factor of a face."""
+        return _count_products(shape, k, lambda m, i: self.factor.dofs_on(simplex(m), i, r))
+
     def dimension(self, n: int, k: int, r: int) -> int:
-        """Count the DOFs as the coefficient of z^k in Π_factors Σ_i dim V^i z^i."""
-        counts = [1] + [0] * k
-        for m in self.cell(n).factors:
-            sizes = [self.factor.dimension(m, i, r) for i in range(m + 1)]
-            counts = [
-                sum(counts[total - i] * sizes[i] for i in range(min(total, m) + 1))
-                for total in range(k + 1)
-            ]
-        return counts[k]
+        """Count the products of the factors' DOFs."""
+        return _count_products(self.cell(n), k, lambda m, i: self.factor.dimension(m, i, r))
+
+
+def _count_products(cell: Cell, k: int, count: Callable[[int, int], int]) -> int:
+    """Give the coefficient of z^k in Π_m Σ_i count(m, i) z^i, over the factors' dimensions m."""
+    counts = [1] + [0] * k
+    for m in cell.factors:
+        sizes = [count(m, i) for i in range(m + 1)]
+        counts = [
+            sum(counts[total - i] * sizes[i] for i in range(min(total, m) + 1))
+            for total in range(k + 1)
+        ]
+    return counts[k]
