@@ -1,0 +1,87 @@
+"""Custom Basix elements with our DOFs, and so with our basis."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import basix
+import numpy as np
+
+from feecdb.arrays import Array
+from feecdb.cells import faces_by_shape
+from feecdb.element.maps import proxy_matrix
+from feecdb.errors import InvalidArgument
+from feecdb.gauss import quadrature
+
+if TYPE_CHECKING:
+    from feecdb.element.element import Element
+
+_KINDS = {
+    "H1": (basix.MapType.identity, basix.SobolevSpace.H1),
+    "L2": (basix.MapType.L2Piola, basix.SobolevSpace.L2),
+    "curl": (basix.MapType.covariantPiola, basix.SobolevSpace.HCurl),
+    "div": (basix.MapType.contravariantPiola, basix.SobolevSpace.HDiv),
+}
+
+
+def to_basix(element: Element) -> Any:
+    """Describe an element by its span and its DOFs, from which Basix solves for the basis."""
+    if element.n > 3:
+        raise InvalidArgument(
+            f"Basix has no cells above three dimensions, and {element.key} has n = {element.n}"
+        )
+    cell, kind = basix.CellType[element.cell.name], element.proxy or element.sobolev
+    degree = element._record.attributes["factor_degree"]
+    to_vector = proxy_matrix(element.proxy, element.n, element.k)
+    points, weights = quadrature(element.cell, 2 * degree)
+    weighted = _legendre(cell, degree, points) * weights
+
+    def moments(values: Array) -> Array:
+        """Expand (function, component, point) in Basix's orthonormal polynomials."""
+        return np.reshape(values @ weighted.T, (len(values), -1))
+
+    span = moments((element.tabulate(points)[0] @ to_vector).transpose(1, 2, 0))
+    span = np.ascontiguousarray(np.linalg.qr(span.T)[0].T)
+
+    def holds(lower: int) -> bool:
+        scalars = _legendre(cell, lower, points)
+        vectors = moments(np.kron(np.eye(len(to_vector))[:, :, None], scalars[:, None, :]))
+        return bool(np.allclose(np.linalg.norm(vectors @ span.T, axis=1), 1, rtol=0, atol=1e-10))
+
+    x, matrices = _functionals(element, cell, to_vector)
+    return basix.create_custom_element(
+        cell_type=cell,
+        value_shape=(element.n,) if element.proxy else (),
+        wcoeffs=span,
+        x=x,
+        M=matrices,
+        interpolation_nderivs=0,
+        map_type=_KINDS[kind][0],
+        sobolev_space=_KINDS[kind][1],
+        discontinuous=kind == "L2",
+        embedded_subdegree=next((q for q in range(degree, -1, -1) if holds(q)), -1),
+        embedded_superdegree=degree,
+        poly_type=basix.PolysetType.standard,
+    )
+
+
+def _legendre(cell: Any, degree: int, points: Array) -> Array:
+    return np.asarray(
+        basix.tabulate_polynomials(basix.PolynomialType.legendre, cell, degree, points)
+    )
+
+
+def _functionals(element: Element, cell: Any, to_vector: Array) -> tuple[Any, Any]:
+    """Give each face's points and weights in Basix's order, matching faces by their vertices."""
+    width, shapes = len(to_vector), list(faces_by_shape(element.cell).values())
+    on_face = {}
+    for moments in element._interpolator(None).moments:
+        faces = shapes[moments.number]
+        pieces = zip(faces, np.split(moments.points, len(faces)), moments.matrices(), strict=True)
+        for face, points, matrix in pieces:
+            weights = matrix.toarray().reshape(-1, len(points), width) @ to_vector
+            on_face[face] = points, np.ascontiguousarray(weights.transpose(0, 2, 1)[..., None])
+    empty = np.zeros((0, element.n)), np.zeros((0, width, 0, 1))
+    found = [[on_face.get(tuple(face), empty) for face in faces] for faces in basix.topology(cell)]
+    found += [[]] * (3 - element.n)
+    return [[x for x, _ in faces] for faces in found], [[m for _, m in faces] for faces in found]
