@@ -1,0 +1,28 @@
+"""How an element shows itself in a notebook."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING
+
+from feecdb.classical import classical_names
+from feecdb.pictures.svg import diagram_svg
+
+if TYPE_CHECKING:
+    from feecdb.element.element import Element
+
+
+def as_html(element: Element) -> str:
+    """Put the DOF diagram beside the main facts. This needs no extra."""
+    key = element.key
+    lines = [
+        f"{element.dim} DOFs, {element.sobolev} on the {element.cell.name}",
+        ", ".join(classical_names(key, synonyms=True)),
+        *(str(count) for count in key.dofs_by_face() if count.dofs_each),
+    ]
+    text = "<br>".join(escape(line) for line in lines if line)
+    return (
+        '<div style="display:flex;gap:1.5em;align-items:center">'
+        f'<div style="width:180px">{diagram_svg(key, element.proxy)}</div>'
+        f"<div><b>{key}</b><br>{text}</div></div>"
+    )

@@ -1,0 +1,57 @@
+"""How each cell lies on the page."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from feecdb.arrays import Array
+from feecdb.cells import Cell, Face, factor_axes
+
+#: Where each axis points, as (right, up, away from the viewer).
+_VIEWS = {
+    (2,): [[1, 0, 0], [0.5, 0.866, 0]],
+    (1, 1): [[1, 0, 0], [0, 1, 0]],
+    (3,): [[0.88, -0.24, -0.7], [1.2, 0.22, 0.2], [0.6, 0.9, -0.3]],
+    (1, 1, 1): [[1, 0, 0], [0.52, 0.36, 1], [0, 1, 0]],
+    (2, 1): [[0.92, -0.28, -0.7], [1.26, 0.14, 0.2], [0, 0.86, 0]],
+}
+
+
+@cache
+def _axes(cell: Cell) -> Array:
+    if cell.factors in _VIEWS:
+        return np.array(_VIEWS[cell.factors], float)
+    # Otherwise a simplex becomes a regular polygon, and intervals fan out evenly.
+    arrows = np.exp(1j * np.pi * np.arange(cell.n) / cell.n)
+    for m, axes in zip(cell.factors, factor_axes(cell), strict=True):
+        if m > 1:
+            corners = 1j * np.exp(2j * np.pi * np.arange(m + 1) / (m + 1))
+            arrows[axes] = corners[1:] - corners[0]
+            arrows[axes.stop :] = 1.1 + 0.45j
+    return np.column_stack([arrows.real, arrows.imag, np.zeros(cell.n)])
+
+
+@cache
+def page_vertices(cell: Cell) -> Array:
+    """Place the vertices in the square [−1/2, 1/2]², shape (vertices, 2)."""
+    points: Array = cell.vertices @ _axes(cell)[:, :2]
+    low, high = points.min(axis=0), points.max(axis=0)
+    return (points - (low + high) / 2) / (high - low).max()  # type: ignore[no-any-return]
+
+
+@cache
+def hidden_faces(cell: Cell) -> frozenset[Face]:
+    """List the faces of a solid that lie on no facet that is turned to the viewer."""
+    if cell.n != 3:
+        return frozenset()
+    points = cell.vertices @ _axes(cell)
+    front = []
+    for facet in cell.faces(2):
+        a, b, c = points[list(facet[:3])]
+        normal = np.cross(b - a, c - a)
+        if normal[2] * (normal @ (a - points.mean(axis=0))) < 0:
+            front.append(set(facet))
+    faces = (face for d in range(3) for face in cell.faces(d))
+    return frozenset(face for face in faces if not any(facet >= set(face) for facet in front))
