@@ -9,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from feecdb.classical import classical_key, is_cell_name
+from feecdb.cells import CELLS
+from feecdb.classical import classical_key
 from feecdb.client.client import Client
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument
@@ -50,7 +51,7 @@ def parse_key(words: list[str]) -> tuple[Key, str | None]:
     for word in words:
         if word.startswith("-") and word.lstrip("-")[:1].isalpha():
             raise InvalidArgument(f"no such option: {word}")
-    if len(words) == 4 and not is_cell_name(words[1]):
+    if len(words) == 4 and words[1].lower() not in CELLS:
         return make_key(words[0], *map(_number, words[1:])), None
     if len(words) == 3 and words[1][:1].isalpha():
         return classical_key(words[0], words[1], _number(words[2]))

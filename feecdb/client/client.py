@@ -205,7 +205,7 @@ class Client:
         from feecdb.sweep.plan import make_plan
 
         plan = make_plan(family, n, k, r, quadrature_degrees)
-        return self._store.populate(plan, _check_jobs(jobs), scheduler, on_progress)
+        return self._store.populate(plan, check_jobs(jobs), scheduler, on_progress)
 
     def verify(
         self, *, deep: bool = False, repair: bool = False, jobs: int | None = None
@@ -226,7 +226,7 @@ class Client:
         list of Problem
         """
         self._forget()
-        return self._store.verify(deep, repair, _check_jobs(jobs))
+        return self._store.verify(deep, repair, check_jobs(jobs))
 
     def reindex(self) -> list[Problem]:
         """Rebuild the index from the files.
@@ -255,7 +255,8 @@ class Client:
         _default_client.cache_clear()
 
 
-def _check_jobs(jobs: int | None) -> int | None:
+def check_jobs(jobs: int | None) -> int | None:
+    """Check a number of processes."""
     return None if jobs is None else whole_number("jobs", jobs, 1, MAX_JOBS)
 
 

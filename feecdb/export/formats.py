@@ -43,7 +43,8 @@ def as_json(element: Element) -> bytes:
             node[last] = [f"{p}/{q}" if q > 1 else str(p) for p, q in zip(*words, strict=True)]
         else:
             node[last] = arrays[name].tolist()
-    document = {"format_version": FORMAT_VERSION, **describe(element), "arrays": tree}
+    about = describe(element.key, element.max_degree, element.fingerprint)
+    document = {"format_version": FORMAT_VERSION, **about, "arrays": tree}
     return json.dumps(document).encode() + b"\n"
 
 

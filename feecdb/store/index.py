@@ -78,11 +78,12 @@ class Index:
 
         return self.database.run(work)
 
-    def save_sweep(self, values: Mapping[str, str]) -> None:
+    def save_sweep(self, sweep_id: str, state: str, created_at: str, document: str) -> None:
         """Record a sweep, or its progress."""
+        values = {"id": sweep_id, "state": state, "created_at": created_at, "document": document}
         self.database.run(lambda c: _upsert(c, sweeps, [values]), writes=True)
 
-    def find_sweeps(self, column: str, values: Sequence[str]) -> list[dict[str, str]]:
-        """List the sweeps whose ``id`` or ``state`` is one of `values`, oldest first."""
-        query = select(sweeps).where(sweeps.c[column].in_(values)).order_by(sweeps.c.created_at)
-        return self.database.run(lambda c: [dict(row) for row in c.execute(query).mappings()])
+    def find_sweeps(self, column: str, values: Sequence[str]) -> list[str]:
+        """List the documents of the sweeps with one of these ``id`` or ``state``, oldest first."""
+        query = select(sweeps.c.document).where(sweeps.c[column].in_(values))
+        return self.database.run(lambda c: list(c.scalars(query.order_by(sweeps.c.created_at))))

@@ -51,8 +51,8 @@ sweeps = Table(
     Column("id", String(32), primary_key=True),
     Column("state", String(16), nullable=False, index=True),
     Column("created_at", Text, nullable=False),
-    Column("request", Text, nullable=False),
-    Column("progress", Text, nullable=False),
+    # The request and its progress, as the service's JSON.
+    Column("document", Text, nullable=False),
 )
 
 VERSION_TABLE = "feecdb_alembic_version"

@@ -8,7 +8,8 @@ from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager
 from typing import Any
 
-from joblib import Parallel, parallel_config
+from joblib import parallel_config
+from joblib.parallel import ParallelBackendBase
 
 from feecdb._version import __version__
 from feecdb.errors import StoreError, require
@@ -19,12 +20,38 @@ from feecdb.sweep.workers import Outcome, Workers
 CONNECT_SECONDS, FIRST_WORKER_SECONDS = 10, 60
 
 
+class _DaskBackend(ParallelBackendBase):  # type: ignore[misc]
+    """Hands joblib's tasks to a Dask client.
+
+    joblib's own Dask backend never calls back for a task that the scheduler has given up, so
+    that `Parallel` waits for ever, and it works in this process if the cluster has one thread.
+    """
+
+    supports_retrieve_callback = True
+
+    def __init__(self, client: Any) -> None:
+        super().__init__(nesting_level=0)
+        self._client = client
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        return n_jobs
+
+    def submit(self, func: Callable[[], Any], callback: Callable[[Any], None] | None = None) -> Any:
+        future = self._client.submit(func, key=f"feecdb-{os.urandom(8).hex()}")
+        future.add_done_callback(callback)
+        return future
+
+    def retrieve_result_callback(self, future: Any) -> Any:
+        return future.result()
+
+
 class Cluster(Workers):
     """The workers of a Dask scheduler, each checked before any work is sent."""
 
     def __init__(self, address: str, folder: Folder) -> None:
         distributed = require("distributed", "cluster")
         self.deaths, self._address = (distributed.KilledWorker,), address
+        self._closed: type[Exception] = distributed.client.ClosedClientError
         try:
             self._client = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False
@@ -33,6 +60,8 @@ class Cluster(Workers):
             raise StoreError(f"cannot reach the Dask scheduler at {address}: {error}") from None
         try:
             self._check_workers(folder)
+            # The tasks in flight; the spare ones are for workers that join later.
+            super().__init__(2 * sum(self._client.nthreads().values()) + 32)
         except BaseException:
             self.close()
             raise
@@ -51,10 +80,11 @@ class Cluster(Workers):
 
         # A nested function travels as code, so it runs even where feecdb is not installed.
         def inspect(marker: str, version: str, root: str) -> str | None:
+            import importlib
             import os
 
             try:
-                import feecdb
+                feecdb = importlib.import_module("feecdb")
             except ImportError as error:
                 return f"cannot import feecdb ({error})"
             if feecdb.__version__ != version:
@@ -73,19 +103,13 @@ class Cluster(Workers):
             raise StoreError("the sweep was not begun: " + "; ".join(faults))
 
     def _backend(self) -> AbstractContextManager[Any]:
-        return parallel_config(  # type: ignore[no-any-return]
-            "dask", client=self._client, wait_for_workers_timeout=FIRST_WORKER_SECONDS
-        )
-
-    def _parallel(self) -> Parallel:
-        # Dask has a queue of its own, and workers that join later take from it.
-        return Parallel(-1, pre_dispatch="all", batch_size=1, return_as="generator_unordered")
+        return parallel_config(_DaskBackend(self._client))  # type: ignore[no-any-return]
 
     def map(self, task: Callable[[Key], Any], keys: Sequence[Key]) -> Iterator[Outcome]:
         """Yield an outcome for every key. Dask moves the tasks of a dead worker to the others."""
         try:
             yield from super().map(task, keys)
-        except (CancelledError, OSError) as error:
+        except (CancelledError, OSError, self._closed) as error:
             raise StoreError(
                 f"lost the Dask scheduler at {self._address} ({error}); what is finished is stored"
             ) from None

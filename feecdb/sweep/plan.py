@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -11,16 +11,17 @@ from feecdb.errors import InvalidArgument, TooLarge, size_text, whole_number
 from feecdb.families import FAMILIES, family_name
 from feecdb.families.kinds import ProductFamily
 from feecdb.gauss import check_degree
-from feecdb.keys import DENSE_BYTES, MAX_R, Key, least_r, make_key
+from feecdb.keys import DENSE_BYTES, MAX_N, MAX_R, Key, least_r, limits_text, make_key
 
 DEFAULT_MAX_N, DEFAULT_MAX_R = 4, 6
 
 
 class Plan(NamedTuple):
-    """Elements, the dearest first, and the degrees of their extra tables."""
+    """Elements, the dearest first, the degrees of their extra tables, and what was asked for."""
 
     keys: tuple[Key, ...]
     degrees: tuple[int, ...] = ()
+    request: Mapping[str, Any] = {}
 
 
 def _numbers(name: str, given: Any, least: int) -> list[int]:
@@ -37,6 +38,8 @@ def make_plan(
         families = [families]
     names = dict.fromkeys(map(family_name, FAMILIES if families is None else families))
     dimensions = _numbers("n", range(1, DEFAULT_MAX_N + 1) if n is None else n, 1)
+    if dimensions and dimensions[-1] > MAX_N:
+        raise TooLarge(f"n = {dimensions[-1]} is past the limits: {limits_text()}")
     form_degrees = None if k is None else _numbers("k", k, 0)
     orders = None if r is None else _numbers("r", r, 0)
     keys = [
@@ -45,7 +48,7 @@ def make_plan(
         for n in dimensions
         if n >= FAMILIES[name].least_n
         for k in (range(n + 1) if form_degrees is None else form_degrees)
-        for r in (range(min(DEFAULT_MAX_R, MAX_R.get(n, 1)) + 1) if orders is None else orders)
+        for r in (range(min(DEFAULT_MAX_R, MAX_R[n]) + 1) if orders is None else orders)
         if k <= n and r >= least_r(name, n, k)
     ]
     if not keys:
@@ -60,7 +63,14 @@ def make_plan(
                 f"the points of a rule of degree {checked[-1]} take {size_text(size)} for "
                 f"n = {key.n}, and a store keeps up to {size_text(DENSE_BYTES)}"
             )
-    return Plan(tuple(sorted(keys, key=cost, reverse=True)), checked)
+    request: dict[str, Any] = {
+        "family": list(names),
+        "n": dimensions,
+        "k": form_degrees,
+        "r": orders,
+    }
+    request["quadrature_degrees"] = list(checked)
+    return Plan(tuple(sorted(keys, key=cost, reverse=True)), checked, request)
 
 
 def _blocks(key: Key) -> tuple[int, float]:

@@ -11,7 +11,7 @@ from functools import partial
 from feecdb.errors import DamagedFile, FeecWarning, NotFound, StoreError
 from feecdb.keys import Key
 from feecdb.store.catalogue import Catalogue
-from feecdb.store.records import read_header
+from feecdb.store.records import read_header, read_record
 from feecdb.store.rows import Row
 from feecdb.sweep.plan import Plan, cost
 from feecdb.sweep.report import Progress
@@ -73,7 +73,9 @@ def run_sweep(
 
 def _is_done(catalogue: Catalogue, key: Key, plan: Plan, row: Row | None) -> bool:
     try:
-        header = read_header(catalogue.folder.element_path(key), key)
+        # Whoever asks for a single element may have found damage that its header does not show.
+        path = catalogue.folder.element_path(key)
+        header = read_header(path, key) if len(plan.keys) > 1 else read_record(path, key).attributes
     except DamagedFile as error:
         warnings.warn(f"{error}; rebuilding it", FeecWarning, stacklevel=2)
         return False

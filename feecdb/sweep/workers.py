@@ -43,12 +43,6 @@ class Workers:
             "loky", inner_max_num_threads=1, initializer=_start_worker, initargs=(os.getpid(),)
         )
 
-    def _parallel(self) -> Parallel:
-        # With n_jobs=1 joblib would work in this process, where a crash takes everything along.
-        return Parallel(
-            max(self.jobs, 2), pre_dispatch=self.jobs, batch_size=1, return_as="generator_unordered"
-        )
-
     def map(self, task: Callable[[Key], Any], keys: Sequence[Key]) -> Iterator[Outcome]:
         """Yield an outcome for every key, as each is finished."""
         waiting = dict.fromkeys(keys)
@@ -75,8 +69,10 @@ class Workers:
                 started.append(key)
                 yield delayed(_guarded)(task, key)
 
+        # With n_jobs=1 joblib would work in this process, where a crash takes everything along.
+        options = {"n_jobs": max(self.jobs, 2), "pre_dispatch": self.jobs, "batch_size": 1}
         with self._backend():
-            outcomes = self._parallel()(calls())
+            outcomes = Parallel(return_as="generator_unordered", **options)(calls())
         try:
             yield from (outcome for outcome in outcomes)
         finally:

@@ -30,6 +30,5 @@ def upgrade() -> None:
         sa.Column("id", sa.String(32), primary_key=True),
         sa.Column("state", sa.String(16), nullable=False, index=True),
         sa.Column("created_at", sa.Text, nullable=False),
-        sa.Column("request", sa.Text, nullable=False),
-        sa.Column("progress", sa.Text, nullable=False),
+        sa.Column("document", sa.Text, nullable=False),
     )

@@ -1,0 +1,1 @@
+"""The HTTP service: an API under ``/v1``, and a catalogue to browse."""

@@ -1,0 +1,139 @@
+"""The bodies of requests and answers, from which the OpenAPI document is made."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, get_type_hints
+
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt, create_model
+
+from feecdb.service.limits import MAX_QUADRATURE_DEGREES
+from feecdb.store.rows import Row
+
+Numbers = Annotated[list[StrictInt], Field(max_length=100)]
+
+
+class Body(BaseModel):
+    """A request's body, in which a misspelt field is an error."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Error(BaseModel):
+    """Why a request was refused."""
+
+    error: str
+    detail: str
+
+
+class Health(BaseModel):
+    """The service and its index are working."""
+
+    status: Literal["ok"]
+    version: str
+    format_version: int
+    builds_enabled: bool
+
+
+class ElementKey(BaseModel):
+    """The name of an element."""
+
+    family: str
+    n: int
+    k: int
+    r: int
+
+
+_row_fields: dict[str, Any] = {name: (kind, ...) for name, kind in get_type_hints(Row).items()}
+IndexRow = create_model("IndexRow", __doc__="An element's entry in the index.", **_row_fields)
+
+
+class Page(BaseModel):
+    """Some of the rows that match a search."""
+
+    total: int
+    offset: int
+    limit: int
+    items: list[IndexRow]  # type: ignore[valid-type]
+
+
+class FaceCount(BaseModel):
+    """The faces of one shape, and the DOFs on each."""
+
+    dimension: int
+    shape: str
+    faces: int
+    dofs_each: int
+
+
+class Description(ElementKey):
+    """What there is to say about a stored element."""
+
+    dim: int
+    max_degree: int
+    cell: str
+    sobolev: str
+    classical_names: list[str]
+    components: list[list[int]]
+    dofs_by_face: list[FaceCount]
+    complex: list[ElementKey]
+    fingerprint: str
+    checksum: str
+    file_size: int
+
+
+class TabulationRequest(Body):
+    """Points on the reference cell, each with n coordinates."""
+
+    points: list[list[Annotated[float, Field(strict=True)]]] = Field(examples=[[[0.25, 0.5]]])
+    derivatives: Annotated[StrictInt, Field(ge=0, le=1000)] = 0
+
+
+class Tabulation(BaseModel):
+    """A table with axes (derivative, point, DOF, component)."""
+
+    shape: list[int]
+    values: list[list[list[list[float]]]]
+
+
+class SweepRequest(Body):
+    """The elements to build. The defaults are all families, n ≤ 4, every k, and r ≤ 6."""
+
+    family: Annotated[list[str], Field(max_length=100)] | None = None
+    n: Numbers | None = None
+    k: Numbers | None = None
+    r: Numbers | None = None
+    quadrature_degrees: Annotated[list[StrictInt], Field(max_length=MAX_QUADRATURE_DEGREES)] = []
+
+
+class Failure(ElementKey):
+    """An element that could not be stored."""
+
+    message: str
+
+
+class Sweep(BaseModel):
+    """A sweep's progress. It has failed if an element has, or if `error` stopped it."""
+
+    id: str
+    state: Literal["queued", "running", "done", "failed"]
+    created_at: str
+    request: SweepRequest
+    total: int
+    built: int = 0
+    skipped: int = 0
+    failed: list[Failure] = []
+    fraction: float = 0.0
+    error: str | None = None
+
+
+class VerifyRequest(Body):
+    """How to check the store."""
+
+    deep: StrictBool = False
+    repair: StrictBool = False
+
+
+class Problem(Failure):
+    """A fault in the store."""
+
+    repaired: bool

@@ -1,0 +1,80 @@
+"""How the front page arranges elements, and how its search matches them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from feecdb.classical import classical_names
+from feecdb.errors import InvalidArgument
+from feecdb.families import FAMILIES, family_name
+from feecdb.keys import Key
+
+#: The people after whom elements are called, by the names' abbreviations.
+_EPONYMS = {
+    "n1curl": "nedelec nédélec",
+    "n2curl": "nedelec nédélec",
+    "nce": "nedelec nédélec",
+    "ncf": "nedelec nédélec",
+    "rt": "raviart thomas",
+    "rtcf": "raviart thomas",
+    "bdm": "brezzi douglas marini",
+    "bdmcf": "brezzi douglas marini",
+    "aae": "arnold awanou",
+    "aaf": "arnold awanou",
+}
+
+
+class Block(NamedTuple):
+    """One family in one dimension: for each r, its elements by k, with None for a gap."""
+
+    family: str
+    rows: dict[int, list[Key | None]]
+
+
+def blocks(keys: Sequence[Key]) -> list[Block]:
+    """Arrange the elements of one dimension."""
+    stored, found = set(keys), []
+    for family in FAMILIES:
+        if own := [key for key in keys if key.family == family]:
+            n = own[0].n
+            rows = {
+                r: [Key(family, n, k, r) for k in range(n + 1)]
+                for r in sorted({key.r for key in own})
+            }
+            found.append(
+                Block(
+                    family,
+                    {r: [key if key in stored else None for key in row] for r, row in rows.items()},
+                )
+            )
+    return found
+
+
+def search(keys: Sequence[Key], query: str) -> list[Key]:
+    """Match the start of a key, as in ``S 3 1``, or else words, as in ``RT tetrahedron 2``."""
+    first, *rest = query.replace(",", " ").split() or [""]
+    with suppress(InvalidArgument):
+        start = [family_name(first), *rest]
+        if all(word.isdecimal() for word in rest):
+            return [key for key in keys if str(key).split()[: len(start)] == start]
+    words = re.findall(r"[^\s,–-]+", query.lower())
+    return [key for key in keys if words and _matches(key, words)]
+
+
+def _matches(key: Key, words: list[str]) -> bool:
+    # A name and its degree must match together, since DG 1 is P- with r = 2.
+    common = [key.cell.name, key.sobolev.lower(), re.sub("[()]", "", key.sobolev.lower())]
+    common += FAMILIES[key.family].title.split()
+    for entry in classical_names(key, synonyms=True) or [f"- {key.r}"]:
+        name, degree = entry.lower().split()
+        terms = [name, *_EPONYMS.get(name, "").split(), *common]
+        if all(
+            word in (degree, name + degree, *terms)
+            or (len(word) > 2 and any(t.startswith(word) for t in terms))
+            for word in words
+        ):
+            return True
+    return False

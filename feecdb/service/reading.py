@@ -1,0 +1,148 @@
+"""The routes that read what is stored. They are open to all, and never build."""
+
+from __future__ import annotations
+
+import base64
+import json
+import math
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from fastapi import APIRouter, Header, Path, Query
+from starlette.responses import FileResponse, Response
+
+from feecdb._version import __version__
+from feecdb.errors import InvalidArgument, TooLarge
+from feecdb.export.formats import FORMATS
+from feecdb.export.summary import describe
+from feecdb.record import FORMAT_VERSION
+from feecdb.service import models
+from feecdb.service.context import PathKey, Served
+from feecdb.service.limits import MAX_PAGE_ROWS, MAX_TABLE_ENTRIES
+from feecdb.store.rows import make_filters
+
+router = APIRouter()
+ELEMENT = "/elements/{family}/{n}/{k}/{r}"
+
+
+def _media(*names: str) -> dict[str, Any]:
+    return {"content": {FORMATS[name].media_type: {} for name in names}}
+
+
+@router.get("/health")
+def health(service: Served) -> models.Health:
+    """Check that the service can reach its index."""
+    service.store.find({"max_dim": 0})
+    return models.Health(
+        status="ok",
+        version=__version__,
+        format_version=FORMAT_VERSION,
+        builds_enabled=bool(service.token),
+    )
+
+
+@router.get("/elements", response_model=models.Page)
+async def search(
+    service: Served,
+    family: str | None = None,
+    n: int | None = None,
+    k: int | None = None,
+    r: int | None = None,
+    sobolev: str | None = None,
+    min_dim: int | None = None,
+    max_dim: int | None = None,
+    limit: Annotated[int, Query(ge=1, le=MAX_PAGE_ROWS)] = 100,
+    offset: Annotated[int, Query(ge=0)] = 0,
+) -> Any:
+    """Search the index, in order of family, n, k and r."""
+    filters = make_filters(
+        family=family, n=n, k=k, r=r, sobolev=sobolev, min_dim=min_dim, max_dim=max_dim
+    )
+    rows = await service.reading.run(lambda: service.store.find(filters))
+    items = [row._asdict() for row in rows[offset : offset + limit]]
+    return {"total": len(rows), "offset": offset, "limit": limit, "items": items}
+
+
+@router.get(ELEMENT, response_model=models.Description)
+async def description(service: Served, key: PathKey) -> Any:
+    """Describe a stored element."""
+    row, max_degree = await service.reading.run(lambda: service.shelf.facts(key))
+    return describe(key, max_degree, row.fingerprint) | {
+        "checksum": row.checksum,
+        "file_size": row.file_size,
+    }
+
+
+@router.head(f"{ELEMENT}/file", include_in_schema=False)
+@router.get(
+    f"{ELEMENT}/file",
+    response_class=FileResponse,
+    responses={200: _media("hdf5"), 206: _media("hdf5"), 304: {"description": "Not modified"}},
+)
+async def file(
+    service: Served, key: PathKey, if_none_match: Annotated[str, Header()] = ""
+) -> Response:
+    """Download the HDF5 file, or ranges of it. Its ETag is its SHA-256."""
+    row, _ = await service.reading.run(lambda: service.shelf.facts(key))
+    headers = {
+        "ETag": f'"{row.checksum}"',
+        "X-Checksum-SHA256": row.checksum,
+        "Repr-Digest": f"sha-256=:{base64.b64encode(bytes.fromhex(row.checksum)).decode()}:",
+    }
+    if {tag.strip().removeprefix("W/") for tag in if_none_match.split(",")} & {
+        headers["ETag"],
+        "*",
+    }:
+        return Response(status_code=304, headers=headers)
+    path, media_type = service.shelf.folder.element_path(key), FORMATS["hdf5"].media_type
+    return FileResponse(path, headers=headers, media_type=media_type, filename=f"{key.stem}.h5")
+
+
+@router.get(
+    f"{ELEMENT}/export/{{format}}", response_class=Response, responses={200: _media(*FORMATS)}
+)
+async def export(
+    service: Served,
+    key: PathKey,
+    name: Annotated[Literal["summary", "hdf5", "json", "npz", "latex"], Path(alias="format")],
+) -> Response:
+    """Download the element in any format of `feecdb get`."""
+    form = FORMATS[name]
+    data = await service.computing.run(lambda: form.render(service.shelf.element(key)))
+    headers = {"Content-Disposition": f'attachment; filename="{key.stem}{form.suffix}"'}
+    return Response(data, headers=headers, media_type=form.media_type)
+
+
+@router.post(f"{ELEMENT}/tabulate", response_model=models.Tabulation)
+async def tabulate(service: Served, key: PathKey, body: models.TabulationRequest) -> Response:
+    """Evaluate the basis and its derivatives at points."""
+    size = (
+        math.comb(key.n + body.derivatives, key.n) * (len(body.points) or 1) * key.dim * key.width
+    )
+    if size > MAX_TABLE_ENTRIES:
+        raise TooLarge(f"the table has {size:,} entries, and the limit is {MAX_TABLE_ENTRIES:,}")
+
+    def work() -> str:
+        with np.errstate(all="ignore"):
+            table = service.shelf.element(key).tabulate(
+                body.points or np.empty((0, key.n)), body.derivatives
+            )
+        if not np.isfinite(table).all():
+            raise InvalidArgument("the values overflow: the points lie too far from the cell")
+        return json.dumps({"shape": table.shape, "values": table.tolist()}, separators=(",", ":"))
+
+    return Response(await service.computing.run(work), media_type="application/json")
+
+
+@router.get("/sweeps")
+def unfinished_sweeps(service: Served) -> list[models.Sweep]:
+    """List the sweeps and builds that are queued or running."""
+    return service.sweeps.unfinished()
+
+
+@router.get("/sweeps/{id}")
+def sweep(
+    service: Served, sweep_id: Annotated[str, Path(alias="id", pattern="^[0-9a-f]{32}$")]
+) -> models.Sweep:
+    """Follow a sweep or a build."""
+    return service.sweeps.get(sweep_id)

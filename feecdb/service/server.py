@@ -1,0 +1,45 @@
+"""Start the service, and say clearly why if it cannot start."""
+
+from __future__ import annotations
+
+import os
+import socket
+from contextlib import suppress
+
+import uvicorn
+
+from feecdb.client.client import Client, check_jobs
+from feecdb.client.connection import check_token
+from feecdb.errors import InvalidArgument, StoreError, require
+from feecdb.service.app import create_app
+from feecdb.service.context import Service
+
+
+def run(
+    client: Client, host: str, port: int, token: str | None, jobs: int | None, scheduler: str | None
+) -> None:
+    """Serve until interrupted."""
+    if "://" in client.location:
+        raise InvalidArgument(f"a service needs a folder as its store, found {client.location}")
+    if scheduler:
+        require("distributed", "cluster")
+    service = Service(client._store, check_token(token), check_jobs(jobs), scheduler)
+    if token:
+        os.makedirs(client.location, exist_ok=True)
+    count = len(client.find())
+    try:
+        family, *_ = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except (OSError, UnicodeError) as error:
+        raise StoreError(f"cannot listen on {host} port {port}: {error}") from None
+    # Accepted connections inherit this. Without it, small answers wait for a delayed ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    address = f"[{host}]" if ":" in host else host
+    builds = "on" if token else "off, since FEECDB_TOKEN is not set"
+    print(f"serving {client.location} at http://{address}:{listener.getsockname()[1]}")
+    print(f"{count} elements are stored; builds are {builds}", flush=True)
+    if token:
+        service.sweeps.resume()
+    config = uvicorn.Config(create_app(service), log_level="warning", timeout_graceful_shutdown=5)
+    with listener, suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])

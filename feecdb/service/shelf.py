@@ -1,0 +1,48 @@
+"""Stored elements for the routes: checked whole, remembered while their file stays the same."""
+
+from __future__ import annotations
+
+import os
+from functools import lru_cache
+
+from feecdb.element.element import Element
+from feecdb.errors import NotFound
+from feecdb.keys import Key
+from feecdb.store.folder import Folder
+from feecdb.store.records import read_record
+from feecdb.store.rows import Row, row_of_file
+
+#: The largest element takes about 100 MB once it has been tabulated.
+KEPT_ELEMENTS = 16
+
+
+class Shelf:
+    """Reads a folder, and never builds."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+        self._elements = lru_cache(KEPT_ELEMENTS)(self._read_element)
+        self._rows = lru_cache(4096)(self._read_row)
+
+    def _version(self, key: Key) -> tuple[int, ...]:
+        try:
+            status = os.stat(self.folder.element_path(key))
+        except FileNotFoundError:
+            raise NotFound(f"{key} is not in this store") from None
+        return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+    def _read_element(self, key: Key, _version: tuple[int, ...]) -> Element:
+        return Element(read_record(self.folder.element_path(key), key))
+
+    def _read_row(self, key: Key, _version: tuple[int, ...]) -> tuple[Row, int]:
+        path = self.folder.element_path(key)
+        attributes = read_record(path, key).attributes
+        return row_of_file(path, attributes), attributes["max_degree"]
+
+    def element(self, key: Key) -> Element:
+        """Give an element, or raise if its file is missing or damaged."""
+        return self._elements(key, self._version(key))
+
+    def facts(self, key: Key) -> tuple[Row, int]:
+        """Give a sound file's row and its ``max_degree``, which are cheap to keep for all."""
+        return self._rows(key, self._version(key))

@@ -1,0 +1,148 @@
+"""The service's sweeps: shared by equal requests, recorded in the index, resumed at start."""
+
+from __future__ import annotations
+
+import logging
+import os
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from starlette.exceptions import HTTPException
+
+from feecdb.errors import FeecError, NotFound, StoreError
+from feecdb.service.limits import MAX_QUEUED_SWEEPS
+from feecdb.service.models import Failure, Sweep, SweepRequest
+from feecdb.store.catalogue import Catalogue
+from feecdb.sweep.plan import Plan, make_plan
+from feecdb.sweep.report import Progress
+from feecdb.sweep.run import run_sweep
+
+_log = logging.getLogger("uvicorn.error")
+_KEPT_FINISHED = 256
+
+
+class _Stopping(Exception):
+    """The service is shutting down."""
+
+
+class Sweeps:
+    """Hands sweeps to joblib from background threads, which only wait for the workers."""
+
+    def __init__(self, catalogue: Catalogue, jobs: int | None, scheduler: str | None) -> None:
+        self._catalogue, self.jobs, self._scheduler = catalogue, jobs, scheduler
+        # One element is what a client is waiting for, so it does not queue behind a long sweep.
+        self._long, self._single = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
+        self._lock, self._is_stopping = threading.Lock(), False
+        self._active: dict[tuple[object, ...], str] = {}
+        #: The latest state of each recent sweep, which outlives a database that is away.
+        self._states: dict[str, Sweep] = {}
+
+    def start(self, request: SweepRequest) -> Sweep:
+        """Queue a sweep, or return the unfinished one that does the same."""
+        plan = _plan(request)
+        with self._lock:
+            if _identity(plan) in self._active:
+                return self._states[self._active[_identity(plan)]]
+            if len(self._active) >= MAX_QUEUED_SWEEPS:
+                message = (
+                    f"the limit of {MAX_QUEUED_SWEEPS} unfinished sweeps and builds is reached"
+                )
+                raise HTTPException(429, message, {"Retry-After": "5"})
+            sweep = Sweep(
+                id=os.urandom(16).hex(),
+                state="queued",
+                created_at=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ"),
+                request=SweepRequest(**plan.request),
+                total=len(plan.keys),
+            )
+            self._save(sweep)
+            self._submit(sweep, plan)
+        return sweep
+
+    def resume(self) -> None:
+        """Queue again what an earlier run left unfinished."""
+        with self._lock:
+            for sweep in self._recorded("state", "queued", "running"):
+                self._submit(sweep, _plan(sweep.request))
+
+    def stop(self) -> None:
+        """Leave off after the next element. The records stay unfinished, to be resumed."""
+        self._is_stopping = True
+        for executor in (self._long, self._single):
+            executor.shutdown(cancel_futures=True)
+
+    def get(self, sweep_id: str) -> Sweep:
+        """Give a sweep's latest state."""
+        if sweep := self._states.get(sweep_id) or next(iter(self._recorded("id", sweep_id)), None):
+            return sweep
+        raise NotFound(f"there is no sweep {sweep_id}")
+
+    def unfinished(self) -> list[Sweep]:
+        """List the sweeps that are queued or running."""
+        with self._lock:
+            return [self._states[sweep_id] for sweep_id in self._active.values()]
+
+    def _recorded(self, column: str, *values: str) -> list[Sweep]:
+        return list(
+            map(Sweep.model_validate_json, self._catalogue.index.find_sweeps(column, values))
+        )
+
+    def _save(self, sweep: Sweep) -> None:
+        self._catalogue.index.save_sweep(
+            sweep.id, sweep.state, sweep.created_at, sweep.model_dump_json()
+        )
+
+    def _submit(self, sweep: Sweep, plan: Plan) -> None:
+        self._active[_identity(plan)], self._states[sweep.id] = sweep.id, sweep
+        finished = [i for i, old in self._states.items() if old.state in ("done", "failed")]
+        for sweep_id in finished[:-_KEPT_FINISHED]:
+            del self._states[sweep_id]
+        (self._single if len(plan.keys) == 1 else self._long).submit(self._run, sweep, plan)
+
+    def _run(self, sweep: Sweep, plan: Plan) -> None:
+        root, due = self._catalogue.folder.root, 0.0
+
+        def note(progress: Progress) -> None:
+            nonlocal sweep, due
+            failed = [
+                Failure(**key._asdict(), message=cause.replace(root, "…"))
+                for key, cause in progress.failed.items()
+            ]
+            sweep = sweep.model_copy(
+                update=progress._asdict() | {"state": "running", "failed": failed}
+            )
+            self._states[sweep.id] = sweep
+            if self._is_stopping:
+                raise _Stopping
+            if time.monotonic() > due:
+                with suppress(StoreError):
+                    self._save(sweep)
+                due = time.monotonic() + 5
+
+        error = None
+        try:
+            run_sweep(self._catalogue, plan, self.jobs, self._scheduler, note)
+        except _Stopping:
+            return
+        except Exception as fault:
+            _log.error("sweep %s: %s", sweep.id, fault, exc_info=not isinstance(fault, FeecError))
+            error = str(fault).replace(root, "…")
+        state = "failed" if error or sweep.failed else "done"
+        sweep = sweep.model_copy(update={"state": state, "error": error})
+        # If this cannot be recorded, the next start resumes the sweep and finds nothing to do.
+        with suppress(StoreError):
+            self._save(sweep)
+        with self._lock:
+            self._states[sweep.id] = sweep
+            self._active.pop(_identity(plan), None)
+
+
+def _plan(request: SweepRequest) -> Plan:
+    return make_plan(request.family, request.n, request.k, request.r, request.quadrature_degrees)
+
+
+def _identity(plan: Plan) -> tuple[object, ...]:
+    return frozenset(plan.keys), plan.degrees
