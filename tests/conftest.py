@@ -1,0 +1,103 @@
+import os
+
+# Two test processes share the cores, and BLAS threads would only fight over them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import contextlib
+import io
+import shutil
+import tempfile
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from hypothesis import settings
+from support.postgres import Postgres
+
+import feecdb
+from feecdb.cli.app import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def default_store(tmp_path_factory):
+    """One default store for all test processes, and no contact with the user's own."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FEECDB_STORE", str(shared / "default-store"))
+        patch.setenv("FEECDB_MIRROR", str(base / "mirror"))
+        patch.delenv("FEECDB_INDEX", raising=False)
+        patch.delenv("FEECDB_TOKEN", raising=False)
+        yield
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(2013)
+
+
+@pytest.fixture
+def root(tmp_path):
+    """The path of a store that does not exist yet."""
+    return tmp_path / "store"
+
+
+@pytest.fixture(scope="session")
+def small_store(tmp_path_factory):
+    """A store of the 13 elements of P- and S with n = 2 and r ≤ 2. Do not change it."""
+    path = tmp_path_factory.mktemp("small") / "store"
+    assert feecdb.Client(path).populate(["P-", "S"], n=2, r=range(3), jobs=2).built == 13
+    return path
+
+
+@pytest.fixture
+def filled(small_store, root):
+    """A copy of the small store."""
+    return shutil.copytree(small_store, root)
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Run a command in this process, in an empty folder. An uncaught error fails the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        out, err = io.StringIO(), io.StringIO()
+        with (
+            contextlib.redirect_stdout(out),
+            contextlib.redirect_stderr(err),
+            pytest.raises(SystemExit) as stop,
+        ):
+            main([*line.split(), *map(str, more)])
+        return Result(stop.value.code, out.getvalue(), err.getvalue())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    # The server may run as another user, who cannot enter pytest's private folders.
+    with tempfile.TemporaryDirectory(prefix="feecdb-postgres-") as folder:
+        server = Postgres(folder)
+        server.start()
+        yield server
+        server.stop()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def index_url(request, monkeypatch):
+    """Run a test on the embedded index, and again on a new PostgreSQL database."""
+    if request.param == "sqlite":
+        return None
+    url = request.getfixturevalue("postgres").new_database()
+    monkeypatch.setenv("FEECDB_INDEX", url)
+    return url

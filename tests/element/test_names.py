@@ -1,0 +1,52 @@
+"""Classical names, with UFL's degrees."""
+
+import pytest
+
+import feecdb
+from feecdb.classical import classical_names
+
+NAMES = """
+Lagrange triangle 2: P 2 0 2;  CG pentatope 1: P 4 0 1;  P interval 3: P 1 0 3
+Lagrange hexahedron 2: Q- 3 0 2;  Lagrange prism 1: W- 3 0 1;  Q tesseract 1: Q- 4 0 1
+DG tetrahedron 0: P 3 3 0;  DG triangle 2: P 2 2 2;  DQ hexahedron 1: Q- 3 3 2
+DG quadrilateral 0: Q- 2 2 1;  DPC quadrilateral 2: S 2 2 2;  S hexahedron 2: S 3 0 2
+RT tetrahedron 2: P- 3 2 2 div;  RT triangle 1: P- 2 1 1 div;  N1F pentatope 1: P- 4 3 1 div
+N1curl triangle 1: P- 2 1 1 curl;  N1E tetrahedron 3: P- 3 1 3 curl
+BDM triangle 2: P 2 1 2 div;  N2F tetrahedron 1: P 3 2 1 div
+N2curl tetrahedron 1: P 3 1 1 curl;  N2E triangle 2: P 2 1 2 curl
+RTCE quadrilateral 2: Q- 2 1 2 curl;  RTCF quadrilateral 2: Q- 2 1 2 div
+NCE hexahedron 1: Q- 3 1 1 curl;  NCF hexahedron 2: Q- 3 2 2 div
+BDMCE quadrilateral 1: S 2 1 1 curl;  BDMCF quadrilateral 1: S 2 1 1 div
+AAE hexahedron 2: S 3 1 2 curl;  AAF hexahedron 1: S 3 2 1 div
+SminusCurl hexahedron 2: S- 3 1 2 curl;  SminusDiv quadrilateral 2: S- 2 1 2 div
+"""
+
+
+@pytest.mark.parametrize("case", NAMES.strip().replace("\n", ";").split(";"))
+def test_names(case):
+    name, cell, degree, *expected = case.replace(":", "").split()
+    element = feecdb.named(name.swapcase(), cell.upper(), int(degree))
+    assert [*map(str, element.key), *filter(None, [element.proxy])] == expected
+    assert element == feecdb.get(*element.key)
+    assert f"{name} {degree}" in classical_names(element.key, synonyms=True)
+
+
+def test_the_name_decides_the_proxy():
+    assert feecdb.named("RT", "triangle", 1).to_proxy([1, 2]).tolist() == [2, -1]
+    assert feecdb.named("N1curl", "triangle", 1).to_proxy([1, 2]).tolist() == [1, 2]
+    assert feecdb.get("P-", 2, 1, 1).proxy == "curl"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("Argyris", "triangle", 5), "the names are .*RT"),
+        (("RT", "pyramid", 1), "the cells are interval"),
+        (("RT", "hexahedron", 1), "only on: triangle, tetrahedron, pentatope, prism"),
+        (("RT", "triangle", 0), "degree of RT must be a whole number ≥ 1"),
+        (("DG", "triangle", 99), "past the limits"),
+    ],
+)
+def test_bad_names(arguments, message):
+    with pytest.raises(feecdb.InvalidArgument, match=message):
+        feecdb.named(*arguments)

@@ -1,0 +1,107 @@
+"""Sets of keys, and independent ways to look at elements."""
+
+import math
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from feecdb import Key
+from feecdb.families import FAMILIES
+from feecdb.forms import Form
+from feecdb.indices import alternators, graded
+from feecdb.keys import least_r
+
+
+def keys(max_r, families=FAMILIES):
+    """List every family's keys, given the largest r for n = 1, 2, …."""
+    return [
+        Key(family, n, k, r)
+        for family in families
+        for n, top in enumerate(max_r, 1)
+        if n >= FAMILIES[family].least_n
+        for k in range(n + 1)
+        for r in range(least_r(family, n, k), top + 1)
+    ]
+
+
+#: Every family and form degree for n = 1..4, at small cost.
+SMALL = keys([3, 3, 3, 2])
+
+
+def points_in(cell, count, rng):
+    return rng.dirichlet(np.ones(len(cell.vertices)), count) @ cell.vertices
+
+
+def exact_forms(element):
+    """Give the element's SymPy basis as forms of the exact calculus."""
+    return [
+        Form(
+            ((alpha, sigma), fmpq(int(c.numerator), int(c.denominator)))
+            for sigma, polynomial in zip(element.components, function, strict=True)
+            for alpha, c in polynomial.as_dict(native=True).items()
+        )
+        for function in element.basis()
+    ]
+
+
+def full(n, k, r):
+    """Give the monomial basis of P_rΛ^k."""
+    return [Form.monomial(alpha, sigma) for alpha in graded(n, r) for sigma in alternators(n, k)]
+
+
+def rank(forms):
+    monomials = sorted({monomial for form in forms for monomial in form.terms})
+    entries = [form.terms.get(monomial, 0) for form in forms for monomial in monomials]
+    return fmpq_mat(len(forms), len(monomials), entries).rank()
+
+
+def contains(space, forms):
+    return rank(space + forms) == rank(space)
+
+
+def same_span(first, second):
+    return rank(first) == rank(second) == rank(first + second)
+
+
+def values_of(form, k, points):
+    """Evaluate an exact k-form in floating point, giving shape (point, component)."""
+    sigmas = alternators(points.shape[1], k)
+    values = np.zeros((len(points), len(sigmas)))
+    for (alpha, sigma), c in form.terms.items():
+        values[:, sigmas.index(sigma)] += float(c) * np.prod(points ** np.array(alpha), axis=1)
+    return values
+
+
+def exact_values(form, k, points):
+    """Evaluate in rationals and round once, since monomials of high degree cancel badly."""
+    sigmas = alternators(points.shape[1], k)
+    values = np.full((len(points), len(sigmas)), fmpq(0))
+    for row, point in zip(values, points.tolist(), strict=True):
+        x = [fmpq(*coordinate.as_integer_ratio()) for coordinate in point]
+        for (alpha, sigma), c in form.terms.items():
+            row[sigmas.index(sigma)] += c * math.prod(map(pow, x, alpha))
+    return values.astype(float)
+
+
+def random_form(n, k, degree, rng):
+    return Form(
+        ((alpha, sigma), int(rng.integers(-3, 4)))
+        for alpha in graded(n, degree)
+        for sigma in alternators(n, k)
+    )
+
+
+def table_rank(*tables):
+    """Give the dimension of the span of tables with axes (point, function, component)."""
+    rows = np.vstack([table.swapaxes(0, 1).reshape(table.shape[1], -1) for table in tables])
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    return np.linalg.matrix_rank(rows, tol=1e-9)
+
+
+def assert_close(found, expected, tolerance=1e-12):
+    """Compare, relative to the largest expected entry or 1."""
+    found, expected = (
+        a.toarray() if hasattr(a, "toarray") else np.asarray(a) for a in (found, expected)
+    )
+    assert found.shape == expected.shape
+    assert np.abs(found - expected).max(initial=0) <= tolerance * np.abs(expected).max(initial=1)
