@@ -73,6 +73,7 @@ class LocalStore:
             return build(key)
         if is_new:
             self._add_row(record)
+            self.folder.tidy()
         return record
 
     def _add_row(self, record: Record) -> None:

@@ -29,7 +29,7 @@ def pieces(element: Element, form: Sequence[Any]) -> list[str]:
     for sigma, polynomial in zip(element.components, form, strict=True):
         if polynomial.is_zero:
             continue
-        terms = [_term(names, alpha, c) for alpha, c in polynomial.terms(order="grlex")]
+        terms = [_term(names, alpha, c) for alpha, c in sorted(polynomial.terms(), key=_by_degree)]
         if sigma:
             alternator = r" \wedge ".join(f"d{names[i]}" for i in sigma)
             if len(terms) > 1:
@@ -37,6 +37,10 @@ def pieces(element: Element, form: Sequence[Any]) -> list[str]:
             terms[-1] = f"{terms[-1]}\\,{alternator}".replace(" 1\\,", " ")
         result += terms
     return [result[0].removeprefix("+ "), *result[1:]]
+
+
+def _by_degree(term: tuple[tuple[int, ...], Any]) -> tuple[int, list[int]]:
+    return -sum(term[0]), [-a for a in term[0]]
 
 
 def _term(names: list[str], alpha: tuple[int, ...], coefficient: Any) -> str:

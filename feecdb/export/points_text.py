@@ -51,6 +51,12 @@ def parse_points(data: bytes, n: int) -> list[list[float]]:
         raise ValueError("it holds no points")
     above = [line for number, line in raw if number < lines[first][0]]
     header = lines[first - 1][1] if first else above[-1].lstrip("#!/% ") if above else ""
+    names = [name for name in _WORDS.findall(header) if name.lower() != "w"]  # w may be a weight.
+    if _named_columns(names, n + 1):
+        raise ValueError(
+            f"line {lines[first][0]}: the header above names more than the {n} coordinates "
+            "that the element needs"
+        )
     readings, misfits = [], []
     for delimiter in _DELIMITERS:
         try:
@@ -106,9 +112,7 @@ def _named_columns(names: list[str], n: int) -> list[int] | None:
     for scheme in ([*"xyzw"], [f"x{i}" for i in range(7)], [f"x{i}" for i in range(1, 8)]):
         wanted = scheme[:n]
         if len(wanted) == n and all(plain.count(name) == 1 for name in wanted):
-            # A further coordinate means that these are points of another dimension.
-            has_more = any(name in plain for name in scheme[n : n + 1] if name != "w")
-            return None if has_more else [plain.index(name) for name in wanted]
+            return [plain.index(name) for name in wanted]
     return None
 
 
@@ -119,11 +123,9 @@ def _trimmed(fields: list[str]) -> list[str]:
 
 def _read(lines: list[Line], header: str, delimiter: str, n: int) -> list[list[float]]:
     names = _fields(header, delimiter)
+    while names and not names[-1]:
+        names.pop()
     columns = _named_columns(names, n)
-    if len(_trimmed(names)) == n:
-        # No column is left over, so the rows may be padded in any way.
-        names = _trimmed(names)
-        columns = _named_columns(names, n)
     is_wide = columns is not None and len(names) > n
     marks: dict[str, int] = {}
     points = []

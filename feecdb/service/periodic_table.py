@@ -66,7 +66,11 @@ def search(keys: Sequence[Key], query: str) -> list[Key]:
 
 def _matches(key: Key, words: list[str]) -> bool:
     # A name and its degree must match together, since DG 1 is P- with r = 2.
-    common = [key.cell.name, key.sobolev.lower(), re.sub("[()]", "", key.sobolev.lower())]
+    common = [
+        key.cell.name if "×" not in key.cell.name else "prism",
+        key.sobolev.lower(),
+        re.sub("[()]", "", key.sobolev.lower()),
+    ]
     common += FAMILIES[key.family].title.split()
     for entry in classical_names(key, synonyms=True) or [f"- {key.r}"]:
         name, degree = entry.lower().split()

@@ -32,7 +32,10 @@ def publish(temporary: str, path: str, *, replace: bool) -> bool:
         except FileExistsError:
             return False
         except OSError:
-            replace = True  # This file system has no hard links.
+            # This file system has no hard links.
+            if os.path.exists(path):
+                return False
+            replace = True
     if replace:
         os.replace(temporary, path)
     with suppress(OSError):
