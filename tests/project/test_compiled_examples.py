@@ -4,16 +4,16 @@ import functools
 import io
 import shutil
 import subprocess
-from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+from support.processes import CHECKOUT, tool
 
 import feecdb
 from feecdb.cli.app import main
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = CHECKOUT / "examples"
 KEYS = [
     *("P- 1 0 5", "P- 2 1 3", "P- 3 0 4", "P- 3 1 3", "P- 3 2 2", "P- 4 2 2"),
     *("P 1 1 3", "P 2 2 0", "P 2 1 2", "P 3 1 3", "P 3 2 2", "P 4 3 1"),
@@ -28,7 +28,8 @@ HOW_TO_EXPORT = "feecdb get FAMILY N K R --format hdf5"
 
 
 def build(folder, language, name):
-    subprocess.run(["make", "-C", EXAMPLES / language, f"BUILD={folder}"], check=True)
+    tool("h5cc"), tool({"c": "gcc", "fortran": "gfortran"}[language])
+    subprocess.run([tool("make"), "-C", EXAMPLES / language, f"BUILD={folder}"], check=True)
     return folder / name
 
 
@@ -51,13 +52,11 @@ def mass_command(request, c_program, fortran_program):
 
 @pytest.fixture(scope="module")
 def export(tmp_path_factory):
-    store = tmp_path_factory.mktemp("store")
-
     @functools.cache
     def exported(key, *options):
         path = tmp_path_factory.mktemp("export") / "element.h5"
         with pytest.raises(SystemExit) as stop:
-            main(["get", *key.split(), "--store", str(store), "-o", str(path), *options])
+            main(["get", *key.split(), "-o", str(path), *options])
         assert not stop.value.code
         return path
 

@@ -1,0 +1,172 @@
+"""The catalogue, in headless Chromium."""
+
+import shlex
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from support.processes import run, serving, tool
+
+import feecdb
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def site(service):
+    feecdb.Client(service.root).populate(n=[3, 4], r=1, jobs=2)
+    return service
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = tool("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+
+
+@pytest.fixture
+def page(browser, site):
+    """A page on which any script error, dialog or request to another host fails the test."""
+    with browser.new_context(
+        base_url=site.url, permissions=["clipboard-read", "clipboard-write"]
+    ) as context:
+        page, faults = context.new_page(), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("dialog", lambda dialog: faults.append(dialog.message))
+        page.on(
+            "console",
+            lambda message: "Content Security" in message.text and faults.append(message.text),
+        )
+        page.on(
+            "request",
+            lambda request: (
+                request.url.startswith("http://127.0.0.1:") or faults.append(request.url)
+            ),
+        )
+        yield page
+        assert not faults
+
+
+def test_the_periodic_table(page):
+    page.goto("/")
+    expect(page.locator("section")).to_have_count(6)
+    expect(page.locator(".tile svg")).to_have_count(6 * 4)
+    expect(page.get_by_role("link", name="P- 3 2 1")).to_contain_text("RT 1")
+    expect(page.get_by_role("link", name="S 3 1 1").locator(".dim")).to_have_text("24")
+    page.get_by_role("link", name="n = 2").click()
+    expect(page.locator(".tile")).to_have_count(13)
+    expect(page.locator("[aria-current]")).to_have_text("n = 2")
+
+
+@pytest.mark.parametrize(
+    ("query", "keys"),
+    [
+        ("rt triangle 2", ["P- 2 1 2"]),
+        ("Raviart–Thomas tetra", ["P- 3 2 1"]),
+        ("nedelec hexahedron", ["Q- 3 1 1", "Q- 3 2 1"]),
+        ("DG 1 triangle", ["P- 2 2 2"]),
+        ("s 2 1", ["S 2 1 1", "S 2 1 2"]),
+        ("P⁻ 4 2 1", ["P- 4 2 1"]),
+        ("Argyris", []),
+    ],
+)
+def test_search(page, query, keys):
+    page.goto("/")
+    page.get_by_role("searchbox").fill(query)
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_contain_text(query)
+    assert page.locator(".tile .key").all_inner_texts() == keys
+
+
+def test_markup_stays_text(page):
+    markup = '"><img src=x onerror=alert(1)><script>alert(2)</script>{{7*7}}'
+    page.goto("/")
+    page.get_by_role("searchbox").fill(markup)
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_contain_text(markup)
+    expect(page.get_by_role("searchbox")).to_have_value(markup)
+    assert page.locator("img").count() == 0
+    assert page.goto("/elements/<img src=x onerror=alert(3)>/2/1/1").status == 422
+    expect(page.locator("main")).to_contain_text("<img src=x")
+    assert page.locator("img").count() == 0
+
+
+def test_an_elements_page(page, site):
+    page.goto("/elements/S/2/1/2")
+    expect(page.locator(".counts tr").nth(2)).to_have_text("edge 4312")
+    expect(page.locator(".basis article")).to_have_count(12)
+    assert page.locator(".formula mfrac").first.bounding_box()["height"] > 12
+    picture = page.locator(".basis img").first
+    picture.scroll_into_view_if_needed()
+    expect(picture).to_have_js_property("naturalWidth", 576)
+    for link in page.locator(".downloads a").all():
+        assert page.request.get(link.evaluate("a => a.href")).ok
+    page.get_by_role("link", name="Next").first.click()
+    expect(page.locator(".basis article")).to_have_count(2)
+    page.get_by_role("link", name="S 2 2 1").click()
+    expect(page).to_have_title("S 2 2 1 · feecdb")
+    assert page.goto("/elements/S/2/1/2?page=3").status == 404
+
+
+def test_the_snippets_are_copied_and_run(page, tmp_path):
+    page.goto("/elements/P-/3/1/1")
+    for name in ("Command line", "Python", "curl"):
+        button = page.get_by_role("button", name=f"Copy for {name}")
+        button.click()
+        expect(button).to_have_text("Copied")
+        text = page.evaluate("navigator.clipboard.readText()")
+        command = (
+            ["python", "-c", f"{text}\nassert e.dim == 6"]
+            if name == "Python"
+            else shlex.split(text)
+        )
+        if name == "curl":
+            command[0] = tool("curl")
+        assert run(*command, cwd=tmp_path).returncode == 0
+        if name != "Python":
+            assert feecdb.load(tmp_path / "P-_3_1_1.h5").dim == 6
+            (tmp_path / "P-_3_1_1.h5").unlink()
+
+
+def test_by_keyboard_alone(page):
+    page.goto("/")
+    page.keyboard.press("Tab")
+    expect(page.get_by_text("Skip to the content")).to_be_in_viewport()
+    page.keyboard.press("Enter")
+    for _ in range(4):  # Past the three dimensions, to the first tile.
+        page.keyboard.press("Tab")
+    expect(page.locator(":focus")).to_have_css("outline-style", "solid")
+    page.keyboard.press("Enter")
+    expect(page).to_have_title("P- 3 0 1 · feecdb")
+
+
+@pytest.mark.parametrize(
+    "path", ["/", "/?n=4", "/?q=lagrange", "/elements/Q-/3/1/1", "/elements/W-/4/2/1"]
+)
+def test_a_phone_needs_no_sideways_scrolling(page, path):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto(path)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_dark_mode(page):
+    def brightness(selector, style):
+        colour = page.locator(selector).first.evaluate(f"e => getComputedStyle(e).{style}")
+        return sum(map(int, colour[4:-1].split(","))) / 3
+
+    page.goto("/")
+    assert brightness("body", "backgroundColor") > 200 > 120 > brightness("svg .d1", "color")
+    page.emulate_media(color_scheme="dark")
+    assert brightness("body", "backgroundColor") < 50 < 150 < brightness("svg .d1", "color")
+
+
+def test_an_empty_store_says_how_to_fill_it(page, root):
+    with serving(root) as empty:
+        page.goto(empty.url)
+        expect(page.locator("pre")).to_contain_text("feecdb populate")

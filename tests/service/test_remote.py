@@ -1,0 +1,172 @@
+"""The remote client, against the real service and against servers that misbehave."""
+
+import hashlib
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import h5py
+import pytest
+from support.elements import assert_close
+from support.files import flip_in
+from support.processes import TOKEN, element_files, serving
+
+import feecdb
+from feecdb.client import connection, remote
+
+KEY = feecdb.Key("S", 2, 1, 2)
+
+
+@pytest.fixture(autouse=True)
+def mirror(tmp_path, monkeypatch):
+    monkeypatch.setenv("FEECDB_MIRROR", str(tmp_path / "mirror"))
+    monkeypatch.setattr(connection, "PAUSES", (0, 0, 0))
+    return tmp_path / "mirror"
+
+
+def test_look_ups_outlive_the_server(filled, mirror, monkeypatch):
+    monkeypatch.setattr(remote, "_PAGE", 5)
+    with serving(filled) as service:
+        client = feecdb.Client(service.url + "/")
+        assert client.find() == feecdb.Client(filled).find()
+        assert client.get(*KEY, compute=False) == client.named("BDMCE", "quadrilateral", 2)
+    (path,) = element_files(mirror)
+    assert path.read_bytes() == (filled / path.relative_to(mirror)).read_bytes()
+    client = feecdb.Client(service.url)
+    assert_close(client.get(*KEY, compute=False).table().d, feecdb.get(*KEY).table().d)
+    with pytest.warns(feecdb.FeecWarning, match="listing the local mirror"):
+        assert [row.key for row in client.find()] == [KEY]
+    with pytest.raises(feecdb.StoreError, match="no answer from"):
+        client.get("P", 1, 0, 1, compute=False)
+    with pytest.warns(feecdb.FeecWarning, match="is built here"):
+        assert client.get("P", 1, 0, 1).dim == 2
+
+
+def test_a_miss_is_built_by_the_service_only_with_a_token(service, mirror):
+    stored = feecdb.Client(service.root)
+    with pytest.raises(feecdb.NotFound):
+        feecdb.Client(service.url, token=TOKEN).get("Q-", 2, 0, 1, compute=False)
+    assert feecdb.Client(service.url).get("Q-", 2, 0, 1).dim == 4
+    assert stored.find("Q-") == []
+    assert feecdb.Client(service.url, token=TOKEN).get("Q-", 2, 0, 2).dim == 9
+    assert [row.checksum for row in stored.find("Q-")] == [
+        feecdb.Client(mirror).find("Q-", r=2)[0].checksum
+    ]
+    with pytest.raises(feecdb.StoreError, match="bearer token"):
+        feecdb.Client(service.url, token="wrong").get("Q-", 2, 0, 3)
+
+
+def test_a_damaged_mirror_is_fetched_again(service, mirror):
+    feecdb.Client(service.url).get(*KEY)
+    flip_in(element_files(mirror)[0], "tables/6/values")
+    with pytest.warns(feecdb.FeecWarning, match="fetching it again"):
+        assert_close(
+            feecdb.Client(service.url).get(*KEY).table().values, feecdb.get(*KEY).table().values
+        )
+
+
+def test_a_mirror_that_cannot_be_written(service, tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.warns(feecdb.FeecWarning, match="kept in memory"):
+        assert feecdb.Client(service.url, mirror=tmp_path / "file" / "mirror").get(
+            *KEY
+        ).table().d.shape == (16, 14, 1)
+
+
+def test_every_command_takes_a_url(service, cli, monkeypatch):
+    store = ["--store", service.url]
+    assert "bearer token" in cli("remove S 2 1 1", *store).err
+    monkeypatch.setenv("FEECDB_TOKEN", TOKEN)
+    assert cli("populate --family W- -n 3 -r 1 --quadrature-degree 5", *store).out.startswith(
+        "4 built"
+    )
+    assert (service.root / "tables" / "W-_3_1_1.q5.h5").exists()
+    assert len(cli("list --family W-", *store).out.splitlines()) == 5
+    assert cli("get W- 3 1 1 -o prism.h5", *store).status == 0
+    assert feecdb.load("prism.h5").dim == 9
+    flip_in(service.root / "elements/W-/W-_3_0_1.h5", "d/values")
+    assert cli("verify", *store).out.startswith("W- 3 0 1: ")
+    for line in ("verify --repair", "reindex", "remove W- 3 1 1"):
+        assert cli(line, *store).status == 0
+    assert "not in this store" in cli("get W- 3 1 1 --no-compute", *store).err
+    assert cli("populate --jobs 2", *store).status == 2
+
+
+@contextmanager
+def misbehaving(*answers):
+    """Serve (status, headers, body) in turn, the last for ever; None never answers."""
+    requests, done = [], threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(self.headers)
+            answer = answers[min(len(requests), len(answers)) - 1]
+            if answer is None:
+                done.wait()
+                return
+            self.send_response(answer[0])
+            for header in ({"Content-Length": len(answer[2])} | answer[1]).items():
+                self.send_header(*header)
+            self.end_headers()
+            self.wfile.write(answer[2])
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", requests
+        finally:
+            done.set()
+            server.shutdown()
+
+
+def served(data, body=None):
+    headers = {"X-Checksum-SHA256": hashlib.sha256(data).hexdigest(), "Content-Length": len(data)}
+    return 200, headers, data if body is None else body
+
+
+@pytest.fixture
+def sound(small_store):
+    return (small_store / "elements/S/S_2_1_2.h5").read_bytes()
+
+
+def test_a_download_cut_short_is_tried_again(sound):
+    with misbehaving(served(sound, sound[:999]), (503, {}, b""), served(sound)) as (url, requests):
+        assert feecdb.Client(url, token=TOKEN).get(*KEY, compute=False).dim == 14
+    assert [request["Authorization"] for request in requests] == [None] * 3
+
+
+def test_bad_answers_never_reach_the_mirror(sound, small_store, mirror, tmp_path):
+    (tmp_path / "linked.h5").write_bytes(sound)
+    with h5py.File(tmp_path / "linked.h5", "r+") as file:
+        file["more"] = h5py.ExternalLink("other.h5", "/")
+    cases = [
+        (served(sound, sound[:999]), 4, "IncompleteRead"),
+        (served(sound, sound[::-1]), 4, "fails its checksum"),
+        (None, 4, "timed out"),
+        ((500, {}, b"<html>"), 4, "HTTP 500"),
+        ((404, {}, b"<html>"), 1, "not in feecdb's form"),
+        ((302, {"Location": "/elsewhere"}, b""), 1, "HTTP 302"),
+        ((200, {"Content-Length": 10**12}, b""), 1, "larger than"),
+        (served((small_store / "elements/S/S_2_1_1.h5").read_bytes()), 1, "S 2 1 2 was expected"),
+        (served((tmp_path / "linked.h5").read_bytes()), 1, "external or soft link"),
+    ]
+    for answer, tries, message in cases:
+        with misbehaving(answer) as (url, requests):
+            with pytest.raises(feecdb.StoreError, match=message):
+                feecdb.Client(url, timeout=10 if answer else 0.2).get(*KEY, compute=False)
+            assert len(requests) == tries
+        assert not [path for path in mirror.rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize("body", [b"<html>", b"[]", b'{"items": [{}], "total": 1}'])
+def test_a_server_that_is_not_feecdb(body):
+    with misbehaving((200, {}, body)) as (url, _), pytest.raises(feecdb.StoreError):
+        feecdb.Client(url).find()
+
+
+def test_a_token_cannot_add_headers():
+    with pytest.raises(feecdb.InvalidArgument, match="printable ASCII"):
+        feecdb.Client("http://127.0.0.1:1", token="a\r\nX-Other: 1")
