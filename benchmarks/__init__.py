@@ -1,0 +1,1 @@
+"""feecdb beside Basix, FIAT and Symfem. Run `make bench`."""

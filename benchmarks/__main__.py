@@ -1,0 +1,45 @@
+"""Run the sections that are named, or all, print their tables and draw the ratios."""
+
+import os
+
+# Every library gets one thread. This must be set before NumPy is imported.
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
+import argparse
+import platform
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import accuracy, builds, look_ups, report, scaling, tabulation
+
+SECTIONS = {
+    "tabulate": tabulation.many_points,
+    "point": tabulation.one_point,
+    "evaluate": tabulation.one_function,
+    "fiat": tabulation.beside_fiat,
+    "look-up": look_ups.run,
+    "exact": builds.beside_symfem,
+    "sweep": builds.sweep,
+    "growth": builds.growth,
+    "scaling": scaling.run,
+    "accuracy": accuracy.run,
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("sections", nargs="*", metavar="section", help=", ".join(SECTIONS))
+parser.add_argument("--store", help="keep the elements here between runs")
+parser.add_argument("--plot", default="build/benchmarks.png", type=Path)
+options = parser.parse_args()
+if unknown := set(options.sections) - set(SECTIONS):
+    parser.error(f"unknown section {unknown.pop()}: choose from {', '.join(SECTIONS)}")
+
+packages = ("feecdb", "numpy", "h5py", "python-flint", "fenics-basix", "firedrake-fiat", "symfem")
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+print(", ".join(f"{name} {version(name)}" for name in packages))
+with tempfile.TemporaryDirectory() as scratch:
+    os.environ["FEECDB_STORE"] = options.store or scratch
+    os.environ.pop("FEECDB_INDEX", None)
+    for name in options.sections or SECTIONS:
+        SECTIONS[name]()
+report.conclude(options.plot)

@@ -1,0 +1,33 @@
+"""Timing that treats every contestant alike."""
+
+import subprocess
+import sys
+import time
+
+
+def best_times(*calls, seconds=1.0, rounds=3):
+    """Time calls in turn, for some rounds and seconds at least, and give each one's best.
+
+    Taking turns spreads any disturbance evenly. Quick calls are timed in batches.
+    """
+    batches, best = [1] * len(calls), [float("inf")] * len(calls)
+    deadline = time.perf_counter() + seconds
+    while rounds > 0 or time.perf_counter() < deadline:
+        for i, call in enumerate(calls):
+            start = time.perf_counter()
+            for _ in range(batches[i]):
+                call()
+            best[i] = min(best[i], (time.perf_counter() - start) / batches[i])
+            batches[i] = int(2e-3 / best[i]) + 1
+        rounds -= 1
+    return best
+
+
+def in_new_process(code, *arguments):
+    """Run code that prints numbers, and return them."""
+    command = [sys.executable, "-c", code, *map(str, arguments)]
+    return list(map(float, subprocess.check_output(command, text=True).split()))
+
+
+#: Code for `in_new_process` that gives the process's own peak memory in bytes, on Linux.
+PEAK = "1024 * int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
