@@ -1,5 +1,6 @@
 """Getting at an element: from its file, from memory, and from a new process."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -60,6 +61,8 @@ def run():
     )
 
     feecdb.get("S", 3, 1, 2)
+    # pip compiles the packages that it installs, but not an editable one.
+    compileall.compile_dir(Path(feecdb.__file__).parent, quiet=1)
     commands = [
         [sys.executable, "-c", "import numpy, h5py"],
         [

@@ -4,17 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.cells import Cell
+from feecdb.element.blocks import ColumnBlocks, Dense, TwoProducts
 from feecdb.element.modes import ModeValues
 from feecdb.indices import Index, alternators, derivative_terms, graded, shifted
 from feecdb.record import dense_matrix
 
 #: Up to this many modes, one point is quickest in plain Python.
 FEW_MODES = 128
+#: From this many points and coefficients on, it pays to leave out the coefficients' zeros.
+MANY_POINTS, MANY_COEFFICIENTS = 600, 45_000
+#: Points are taken this many at a time. With a power of two, rows would collide in the cache.
+CHUNK = 1000
+Product: TypeAlias = Dense | ColumnBlocks | TwoProducts
 
 
 def chunks(count: int, size: int) -> Iterator[slice]:
@@ -37,7 +44,8 @@ class ModalBasis:
         _, self.dim, self.width = coefficients.shape
         self._derived = {(0,) * cell.n: coefficients.reshape(len(exponents), -1)}
         self._side_by_side: dict[int, Array] = {}
-        self._chunk = 2**17 // len(exponents) + 256
+        self._thinned: dict[Index, Product] = {}
+        self._chunk = max(CHUNK, 2**17 // (len(exponents) + self.dim * self.width))
 
     @classmethod
     def read(cls, arrays: Mapping[str, Array], part: int) -> ModalBasis:
@@ -77,8 +85,37 @@ class ModalBasis:
                 matrix = self._side_by_side[derivatives] = self._all_derivatives(derivatives)
             matrix.dot(self.modes.at_point(points.tolist()[0]), out.ravel())
             return
-        matrices = [self._derivative(order) for order in graded(self.cell.n, derivatives)]
-        self._fill(points, matrices, out)
+        orders = graded(self.cell.n, derivatives)
+        if len(points) >= MANY_POINTS and self.coefficients.size >= MANY_COEFFICIENTS:
+            self._fill(points, [self._thin(order) for order in orders], out)
+        else:
+            self._fill(points, [Dense(self._derivative(order)) for order in orders], out)
+
+    def _thin(self, order: Index) -> Product:
+        """Find the cheapest way to multiply by a derivative's coefficients."""
+        if order not in self._thinned:
+            ways: list[ColumnBlocks | TwoProducts] = [ColumnBlocks(self._derivative(order))]
+            if sum(order) == 1 and self.cell.factors == (self.cell.n,):
+                ways.append(self._degree_by_degree(order))
+            self._thinned[order] = min(ways, key=lambda way: way.cost)
+        return self._thinned[order]
+
+    def _degree_by_degree(self, order: Index) -> TwoProducts:
+        """Differentiate the modes instead of the coefficients, which then keep their zeros.
+
+        The interior moments leave a basis function at most a few modes below the top degrees.
+        On a simplex, the derivatives of the modes of degree s span a space of the dimension of
+        the modes of degree s − 1, so a basis of that space serves in their place.
+        """
+        partial = self.partials[order.index(1), :, : len(self._derivative(order))]
+        values, degrees = self._derivative((0,) * self.cell.n), self.exponents.sum(axis=1)
+        first, second = [], []
+        for s in range(1, degrees[-1] + 1):
+            u, sigma, v = np.linalg.svd(partial[degrees == s], full_matrices=False)
+            rank = np.count_nonzero(degrees == s - 1)
+            first.append(v[:rank].T * sigma[:rank])
+            second.append(u[:, :rank].T @ values[degrees == s])
+        return TwoProducts(np.hstack(first), np.vstack(second))
 
     def _all_derivatives(self, derivatives: int) -> Array:
         size = len(self.exponents)
@@ -87,7 +124,7 @@ class ModalBasis:
 
     def tabulate_d(self, points: Array, out: Array) -> None:
         """Fill the contiguous `out`, of shape (point, DOF, component of du)."""
-        self._fill(points, [self._d], out[None])
+        self._fill(points, [Dense(self._d)], out[None])
 
     @cached_property
     def _d(self) -> Array:
@@ -98,12 +135,12 @@ class ModalBasis:
             d[: len(partials[axis]), :, to] += sign * partials[axis][:, of :: self.width]
         return d.reshape(len(d), -1)
 
-    def _fill(self, points: Array, matrices: list[Array], out: Array) -> None:
-        flat = out.reshape(len(out), len(points), matrices[0].shape[1])
+    def _fill(self, points: Array, products: list[Product], out: Array) -> None:
+        flat = out.reshape(len(out), len(points), out.shape[2] * out.shape[3])
         for chunk in chunks(len(points), self._chunk):
-            psi = self.modes(points[chunk]).T
-            for matrix, table in zip(matrices, flat, strict=True):
-                np.matmul(psi[:, : len(matrix)], matrix, out=table[chunk])
+            psi = self.modes(points[chunk])
+            for product, table in zip(products, flat, strict=True):
+                product.multiply(psi, table[chunk])
 
     def evaluate(self, dofs: Array, points: Array, derivatives: int, out: Array) -> None:
         """Tabulate the functions in the columns of `dofs`, as if they were the basis."""

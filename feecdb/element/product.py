@@ -11,7 +11,7 @@ import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.cells import Cell, factor_axes
-from feecdb.element.modal import FEW_MODES, ModalBasis, chunks
+from feecdb.element.modal import CHUNK, FEW_MODES, ModalBasis, chunks
 from feecdb.indices import Index, alternators, graded, graded_order
 from feecdb.record import product_blocks
 
@@ -109,17 +109,15 @@ class ProductBasis:
         """Fill the contiguous `out`, of shape (derivative, point, DOF, component)."""
         places, rows = self._value_entries
         orders = self._orders(derivatives)
-        for chunk in chunks(len(points), 1024):
+        for chunk in chunks(len(points), CHUNK):
             stacks = [_stacked(list(t.values())) for t in self._tables(points[chunk], derivatives)]
             for order, table in zip(orders, out, strict=True):
                 factors = [stack[i] for stack, i in zip(stacks, order, strict=True)]
-                table[chunk] = 0
-                _multiply_into(table[chunk], places, factors, rows)
+                _multiply_into(table[chunk], places, factors, rows, clear=True)
 
     def tabulate_d(self, points: Array, out: Array) -> None:
         """Fill `out`, of shape (point, DOF, component of du), by Leibniz's rule."""
-        out[...] = 0
-        for chunk in chunks(len(points), 1024):
+        for chunk in chunks(len(points), CHUNK):
             tables = self._tables(points[chunk], 0)
             for i, (places, rows) in enumerate(self._d_entries):
                 factors = [
@@ -129,7 +127,7 @@ class ProductBasis:
                 factors[i] = _stacked(
                     [self._part_d(p, points[chunk, self.axes[i]]) for p in tables[i]]
                 )[0]
-                _multiply_into(out[chunk], places, factors, rows)
+                _multiply_into(out[chunk], places, factors, rows, clear=i == 0)
 
     def _part_d(self, number: int, points: Array) -> Array:
         part = self.parts[number]
@@ -188,13 +186,17 @@ def _stacked(tables: list[Array]) -> Array:
     return np.ascontiguousarray(np.concatenate(flat, axis=1))
 
 
-def _multiply_into(out: Array, places: Array, factors: list[Array], rows: list[Array]) -> None:
+def _multiply_into(
+    out: Array, places: Array, factors: list[Array], rows: list[Array], *, clear: bool
+) -> None:
     """Set ``out[point].flat[places]`` to the product of ``factor[row, point]`` over the factors."""
     flat = out.reshape(len(out), out.shape[1] * out.shape[2])
     for chunk in chunks(len(out), 2**15 // (len(places) + 1) + 8):
         values = factors[0][rows[0], chunk]
         for factor, row in zip(factors[1:], rows[1:], strict=True):
             values *= factor[row, chunk]
+        if clear:
+            flat[chunk] = 0  # A few rows at a time, which then are in the cache.
         flat[chunk, places] = values.T
 
 

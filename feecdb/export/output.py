@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import os
 import shutil
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import h5py
 import numpy as np
+from zlib_ng.zlib_ng import crc32
 
 from feecdb.arrays import Array
 from feecdb.element.modal import chunks
@@ -60,5 +60,5 @@ def write_in_slabs(
     dataset, checksum = file.create_dataset(name, shape, "<f8"), 0
     for slab in point_slabs(shape, 0) if math.prod(shape) else ():
         dataset[slab] = values = np.ascontiguousarray(rows(slab), "<f8")
-        checksum = zlib.crc32(values.data, checksum)
+        checksum = crc32(values.data, checksum)
     dataset.attrs["crc32"] = np.uint32(checksum)

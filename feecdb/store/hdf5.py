@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import io
 import os
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -17,6 +16,7 @@ from typing import Any
 import h5py
 import numpy as np
 from h5py import h5a, h5d, h5f, h5l, h5p, h5s, h5t
+from zlib_ng.zlib_ng import crc32  # The same sum as zlib's, several times as fast.
 
 from feecdb.arrays import Array
 from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError
@@ -77,7 +77,7 @@ def write_into(file: h5py.File, record: Record) -> None:
         space, kind = h5s.create_simple(array.shape), h5t.py_create(array.dtype)
         dataset = h5d.create(groups[parent], last.encode(), kind, space, untimed)
         dataset.write(h5s.ALL, h5s.ALL, array, kind)
-        _write_attribute(dataset, "crc32", np.uint32(zlib.crc32(array.reshape(-1).data)))
+        _write_attribute(dataset, "crc32", np.uint32(crc32(array.reshape(-1).data)))
 
 
 def _narrowed(array: Array) -> Array:
@@ -95,14 +95,16 @@ def _write_attribute(owner: Any, name: str, value: Any) -> None:
     h5a.create(owner, name.encode(), kind, h5s.create(h5s.SCALAR)).write(array, kind)
 
 
+_ACCESS = h5p.create(h5p.FILE_ACCESS)
+_ACCESS.set_file_locking(False, True)
+_ACCESS.set_fclose_degree(h5f.CLOSE_STRONG)
+
+
 @contextmanager
 def reading(path: str) -> Iterator[Any]:
     """Open a file without HDF5's lock, and turn the library's complaints into feecdb's errors."""
-    access = h5p.create(h5p.FILE_ACCESS)
-    access.set_file_locking(False, True)
-    access.set_fclose_degree(h5f.CLOSE_STRONG)
     try:
-        file = h5f.open(os.fsencode(path), h5f.ACC_RDONLY, access)
+        file = h5f.open(os.fsencode(path), h5f.ACC_RDONLY, _ACCESS)
         try:
             yield file
         finally:
@@ -115,13 +117,26 @@ def reading(path: str) -> Iterator[Any]:
         raise DamagedFile(f"{path} is damaged or is not a feecdb file: {error}") from None
 
 
+#: For each kind of attribute: its class in a file, and its NumPy and HDF5 types in memory.
+_SCALARS: dict[type, tuple[int, np.dtype[Any], Any]] = {
+    kind: (stored, np.dtype(code), h5t.py_create(np.dtype(code)))
+    for kind, stored, code in (
+        (int, h5t.INTEGER, "i8"),
+        (float, h5t.FLOAT, "f8"),
+        (str, h5t.STRING, "S256"),
+    )
+}
+
+
 def _read_attribute(owner: Any, name: str, kind: type) -> Any:
-    attribute = h5a.open(owner, name.encode())
-    dtype = attribute.dtype
-    if attribute.shape != () or dtype.kind not in {int: "iu", float: "f", str: "S"}[kind]:
+    attribute, (stored, dtype, in_memory) = h5a.open(owner, name.encode()), _SCALARS[kind]
+    found = attribute.get_type()
+    # h5py does not check the buffer's size, so an array here would overrun it.
+    is_single = attribute.get_storage_size() == found.get_size()
+    if not is_single or found.get_class() != stored or (kind is str and found.is_variable_str()):
         raise ValueError(f"the attribute {name} is not a single {kind.__name__}")
-    value = np.empty((), dtype)
-    attribute.read(value)
+    value = np.zeros((), dtype)
+    attribute.read(value, in_memory)
     return value.item().decode() if kind is str else value.item()
 
 
@@ -170,20 +185,19 @@ def declared_size(dataset: Any) -> int:
     return size
 
 
-def read_dataset(file: Any, name: str) -> Array:
-    """Read and check one dataset, as int64 or float64."""
-    dataset = open_plain(file, name)
-    if declared_size(dataset) > file.get_filesize():
-        raise ValueError(f"{name} declares a shape {dataset.shape} that is larger than the file")
+def _read_checked(name: str, dataset: Any) -> Array:
     array = np.empty(dataset.shape, dataset.dtype)
     dataset.read(h5s.ALL, h5s.ALL, array)
-    if zlib.crc32(array.reshape(-1).data) != _read_attribute(dataset, "crc32", int):
+    if crc32(array.reshape(-1).data) != _read_attribute(dataset, "crc32", int):
         raise ValueError(f"{name} fails its checksum")
     return array.astype(float if array.dtype.kind == "f" else np.int64, copy=False)
 
 
 def read_datasets(file: Any, names: list[str]) -> Mapping[str, Array]:
-    """Read several datasets, if together they fit in the file."""
-    if sum(declared_size(open_plain(file, name)) for name in names) > file.get_filesize():
-        raise ValueError("its datasets declare a size that is larger than the file")
-    return {name: read_dataset(file, name) for name in names}
+    """Read and check datasets, as int64 or float64, if together they fit in the file."""
+    datasets = {name: open_plain(file, name) for name in names}
+    sizes = {name: declared_size(dataset) for name, dataset in datasets.items()}
+    if sum(sizes.values()) > file.get_filesize():
+        largest = max(sizes, key=sizes.__getitem__)
+        raise ValueError(f"{largest} and the rest declare a size that is larger than the file")
+    return {name: _read_checked(name, dataset) for name, dataset in datasets.items()}

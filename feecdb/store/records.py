@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from feecdb.keys import DENSE_BYTES, Key, is_key
 from feecdb.record import Record, fingerprint
 from feecdb.store import hdf5
 
-T = TypeVar("T")
 #: Given what went wrong with a file, returns a sound record in its place, or raises.
 Recovery = Callable[[Exception], Record]
 
@@ -47,35 +46,41 @@ class LazyArrays(Mapping[str, Array]):
         self._names: list[str] | None = None
         self._replacement: Mapping[str, Array] | None = None
 
-    def _read(
-        self, from_file: Callable[[Any], T], otherwise: Callable[[Mapping[str, Array]], T]
-    ) -> T:
+    def _read(self, from_file: Callable[[Any], Mapping[str, Array]]) -> Mapping[str, Array]:
         if self._replacement is None:
             try:
                 with hdf5.reading(self._path) as file:
                     return from_file(file)
             except (DamagedFile, NotFound) as error:
                 self._replacement = self._recover(error).arrays
-        return otherwise(self._replacement)
+        return self._replacement
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._arrays:
-            array = self._read(
-                lambda file: hdf5.read_dataset(file, name), lambda found: found[name]
-            )
-            self._arrays[name] = array
+            found = self._read(lambda file: hdf5.read_datasets(file, _with_companions(name)))
+            self._arrays = {**found, **self._arrays}
         return self._arrays[name]
 
     def __iter__(self) -> Iterator[str]:
         if self._names is None:
             # Whoever lists the arrays goes on to read them all.
-            found = self._read(_read_all, lambda replacement: replacement)
+            found = self._read(_read_all)
             self._arrays = {**found, **self._arrays}
             self._names = list(found)
         return iter(self._names)
 
     def __len__(self) -> int:
         return len(list(iter(self)))
+
+
+def _with_companions(name: str) -> list[str]:
+    """List the datasets that are used together, and so are read in one visit to the file."""
+    group, _, last = name.rpartition("/")
+    if last == "points" and group.startswith("tables/"):
+        return [name, f"{group}/weights"]
+    if last == "shape" and group != "faces":
+        return [name, *(f"{group}/{part}" for part in ("indptr", "indices", "values"))]
+    return [name]
 
 
 def _read_all(file: Any) -> Mapping[str, Array]:

@@ -52,6 +52,22 @@ def test_evaluate_contracts_the_table(key, rng):
     )
 
 
+@pytest.mark.parametrize(
+    "key",
+    [("P-", 3, 1, 8), ("P", 3, 2, 7), ("P", 4, 3, 5), ("S", 3, 1, 6), ("S-", 4, 2, 3)],
+    ids=str,
+)
+def test_many_points_give_the_tables_of_few(key, rng):
+    """At many points the products leave out the zero blocks, and come in several chunks."""
+    element = feecdb.get(*key)
+    points = points_in(element.cell, 1100, rng)
+    order = 2 if element.n == 3 else 1
+    table, few = element.tabulate(points, order), element.tabulate(points[::50], order)
+    for found, expected in zip(table[:, ::50], few, strict=True):
+        assert_close(found, expected, 1e-13)
+    assert_close(element.tabulate(np.float32(points))[0], table[0], 1e-5)
+
+
 def test_derivatives_come_in_basixs_order():
     orders = ["".join(map(str, order)) for order in graded(3, 2)]
     assert " ".join(orders) == "000 100 010 001 200 110 101 020 011 002"

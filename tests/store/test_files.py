@@ -8,11 +8,14 @@ from fractions import Fraction
 import h5py
 import numpy as np
 import pytest
+from flint import fmpq
 from support.elements import assert_close
 from support.files import flip_in, forge, set_attribute
 from support.processes import python
 
 import feecdb
+from feecdb.exact.matrix import Matrix
+from feecdb.record import Record
 from feecdb.store import hdf5
 
 
@@ -31,7 +34,7 @@ def integers(words):
     return [int.from_bytes(row.astype("<i8").tobytes(), "little", signed=True) for row in words]
 
 
-@pytest.mark.parametrize("key", [("W-", 3, 1, 2), ("S-", 3, 2, 3), ("P", 2, 1, 24)], ids=str)
+@pytest.mark.parametrize("key", [("W-", 3, 1, 2), ("S-", 3, 2, 3), ("P", 2, 1, 9)], ids=str)
 def test_the_file_is_as_the_format_page_says(key, tmp_path):
     path, element = tmp_path / "element.h5", feecdb.get(*key)
     path.write_bytes(hdf5.image(element._record))
@@ -53,8 +56,19 @@ def test_the_file_is_as_the_format_page_says(key, tmp_path):
                 exact = map(Fraction, integers(array[::37]), integers(group["denominators"][::37]))
                 assert list(map(float, exact)) == group["values"][::37].tolist()
         assert digest.hexdigest() == file.attrs["fingerprint"].decode() == element.fingerprint
-        assert (file["parts/0/coefficients/numerators"].shape[1] > 1) == (element.r == 24)
     assert feecdb.load(path).basis([5]) == element.basis([5])
+
+
+def test_numbers_past_64_bits_are_stored_without_loss(tmp_path):
+    entries = [fmpq(-(3**90), 2**64 + 1), fmpq(2**63), fmpq(1, 7), fmpq(-(2**63) - 1, 5**70)]
+    matrix = Matrix((4, 4), np.arange(4), np.arange(4), np.array(entries, object))
+    path = tmp_path / "matrix.h5"
+    path.write_bytes(hdf5.image(Record({}, matrix.to_arrays("d"))))
+    with hdf5.reading(path) as file:
+        arrays = hdf5.read_datasets(file, hdf5.dataset_names(file))
+    assert Matrix.from_arrays(arrays, "d").values.tolist() == entries
+    assert integers(arrays["d/numerators"]) == [int(x.p) for x in entries]
+    assert arrays["d/values"].tolist() == [float(Fraction(str(x))) for x in entries]
 
 
 @pytest.mark.parametrize("key", [("P-", 3, 1, 2), ("W-", 3, 1, 2), ("S", 2, 0, 4)], ids=str)
@@ -203,6 +217,9 @@ def test_files_from_elsewhere_are_data_only(exported, tmp_path, spoil, message):
         lambda path: forge(path, "tables/6/values", lambda values: values[1:]),
         lambda path: forge(path, "interpolation/matrix/indices", lambda i: i.astype(int) + 10**9),
         lambda path: set_attribute(path, "r", 10**9),
+        lambda path: set_attribute(path, "r", np.full(1000, 2)),
+        lambda path: set_attribute(path, "r", h5py.Empty(int)),
+        lambda path: set_attribute(path, "family", "text of variable length"),
         lambda path: set_attribute(path, "dim", 10**12),
         lambda path: set_attribute(path, "table_degree", 10**6),
         lambda path: set_attribute(path, "family", np.bytes_("../S")),
