@@ -9,7 +9,7 @@ from feecdb.arrays import Array, frozen
 from feecdb.gauss import quadrature
 
 if TYPE_CHECKING:
-    from feecdb.element.element import Element
+    from feecdb.element.methods.values import Values
 
 
 class Table:
@@ -62,12 +62,12 @@ class Table:
         return self._array("d")
 
 
-def tabulate_part(element: Element, name: str, points: Array) -> Array:
+def tabulate_part(element: Values, name: str, points: Array) -> Array:
     """Compute a table's ``"values"`` or ``"d"``."""
     return element.tabulate_d(points) if name == "d" else element.tabulate(points)[0]
 
 
-def table_arrays(element: Element, degree: int) -> dict[str, Array]:
+def table_arrays(element: Values, degree: int) -> dict[str, Array]:
     """Compute the arrays that a store keeps of a table."""
     points, weights = quadrature(element.cell, degree)
     arrays = {"points": points, "weights": weights}
@@ -76,7 +76,7 @@ def table_arrays(element: Element, degree: int) -> dict[str, Array]:
     return {f"tables/{degree}/{name}": array for name, array in arrays.items()}
 
 
-def stored_table(element: Element, degree: int, arrays: Mapping[str, Array]) -> Table:
+def stored_table(element: Values, degree: int, arrays: Mapping[str, Array]) -> Table:
     """Wrap what `table_arrays` gave."""
 
     def fetch(name: str) -> Array:

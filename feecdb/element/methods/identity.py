@@ -1,0 +1,95 @@
+"""What an element is: a record, with its facts as attributes that never change."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, NoReturn, Self
+
+from feecdb.arrays import Array
+from feecdb.cells import Cell, face_shapes
+from feecdb.element import maps
+from feecdb.element.table import Table, table_arrays
+from feecdb.indices import alternators
+from feecdb.keys import Key
+from feecdb.record import Record
+
+#: Gives the arrays of an element's table of some degree, and may keep them in a store.
+TableSource = Callable[[Any, int], Mapping[str, Array]]
+
+
+class Identity:
+    """The attributes that `Element` documents, with equality, hashing and pickling."""
+
+    family: str
+    n: int
+    k: int
+    r: int
+    key: Key
+    dim: int
+    max_degree: int
+    cell: Cell
+    components: tuple[tuple[int, ...], ...]
+    proxy: str | None
+    sobolev: str
+    fingerprint: str
+    _record: Record
+    _table_source: TableSource
+    _tables: dict[int, Table]
+
+    def __init__(
+        self, record: Record, table_source: TableSource = table_arrays, proxy: str | None = None
+    ) -> None:
+        key = record.key
+        vars(self).update(
+            key._asdict(),
+            key=key,
+            cell=key.cell,
+            components=alternators(key.n, key.k),
+            proxy=proxy or next(iter(maps.allowed_proxies(key.n, key.k)), None),
+            _record=record,
+            _table_source=table_source,
+            _tables={},
+        )
+        for name in ("dim", "max_degree", "sobolev", "fingerprint"):
+            vars(self)[name] = record.attributes[name]
+
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
+        raise AttributeError(f"an element is immutable: cannot change {name!r}")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name)
+
+    def __eq__(self, other: object) -> bool:
+        return self.key == other.key if isinstance(other, Identity) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The copy must work where the store is out of reach, and tables are quick to redo.
+        attributes, arrays = self._record
+        kept = {name: arrays[name] for name in arrays if not name.startswith(("tables", "interp"))}
+        attributes = {name: value for name, value in attributes.items() if name != "table_degree"}
+        return type(self), (Record(attributes, kept), table_arrays, self.proxy)
+
+    def __repr__(self) -> str:
+        return f"<Element {self.key}: {self.dim} DOFs, {self.sobolev} on the {self.cell.name}>"
+
+    def _with_proxy(self, proxy: str | None) -> Self:
+        return (
+            self
+            if proxy in (None, self.proxy)
+            else type(self)(self._record, self._table_source, proxy)
+        )
+
+    @cached_property
+    def face_dofs(self) -> tuple[tuple[range, ...], ...]:
+        """``face_dofs[d][i]`` holds the numbers of the DOFs on ``cell.faces(d)[i]``."""
+        offsets = self._record.arrays["faces/dof_offsets"].tolist()
+        ranges = map(range, offsets, offsets[1:])
+        return tuple(tuple(next(ranges) for _ in self.cell.faces(d)) for d in range(self.n + 1))
+
+    def _face_of_dof(self, number: int) -> tuple[int, ...]:
+        offsets = self._record.arrays["faces/dof_offsets"]
+        return list(face_shapes(self.cell))[offsets.searchsorted(number, "right") - 1]

@@ -1,0 +1,166 @@
+"""The exact basis, and the linear maps on it: the DOFs, d and the mass matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from feecdb.arrays import Array, frozen
+from feecdb.element import maps
+from feecdb.element.methods.identity import Identity
+from feecdb.errors import InvalidArgument, whole_number
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from scipy.sparse import csr_array
+
+    from feecdb.element.interpolation import Interpolator
+
+
+class Operators(Identity):
+    """The methods that give formulas and matrices."""
+
+    def basis(self, dofs: Sequence[int] | None = None) -> tuple[tuple[Any, ...], ...]:
+        """Give the exact basis.
+
+        Parameters
+        ----------
+        dofs : sequence of int, optional
+            The functions wanted; by default all.
+
+        Returns
+        -------
+        tuple of tuple of sympy.Poly
+            For each DOF, one polynomial a component, in x, y, z or, for n > 3, in x0, x1, ….
+        """
+        from feecdb.element.symbolic import basis
+
+        if dofs is not None and not np.iterable(dofs):
+            raise InvalidArgument(f"dofs must be a list of DOF numbers, found {dofs!r}")
+        chosen = range(self.dim) if dofs is None else dofs
+        return basis(self._record, [whole_number("a DOF", i, 0, self.dim - 1) for i in chosen])
+
+    @cached_property
+    def _expanded(self) -> Mapping[str, Array]:
+        """The arrays ``parts/0/…`` of the whole element, which for a product are multiplied out."""
+        if self._record.arrays["product/parts"].shape[1] == 1:
+            return self._record.arrays
+        from feecdb.exact.stored import as_one_part
+
+        return as_one_part(self._record)
+
+    @property
+    def modes(self) -> Array:
+        """The exponents of the modes that `coefficients` refers to, shape (modes, n)."""
+        return frozen(self._expanded["parts/0/modes"])
+
+    def coefficients(self) -> csr_array:
+        """Give the basis in orthogonal modes, each entry the exact one rounded once.
+
+        Returns
+        -------
+        csr_array, shape (dim, components × modes)
+        """
+        return _read_csr(self._expanded, "parts/0/coefficients")
+
+    def dof_matrix(self) -> csr_array:
+        """Give each DOF of each mode times alternator: ``dof_matrix @ coefficients.T`` is I.
+
+        Returns
+        -------
+        csr_array, shape (dim, components × modes)
+        """
+        return _read_csr(self._expanded, "parts/0/dof_matrix")
+
+    def derivative_matrix(self, target: Identity | None = None) -> csr_array:
+        """Map the DOFs of u to those of du, each entry the exact one rounded once.
+
+        Parameters
+        ----------
+        target : Element, optional
+            Any element of (k+1)-forms on this cell that holds du. The default is the next in the
+            complex, ``key.next()``; for n-forms that is the zero space.
+
+        Returns
+        -------
+        csr_array, shape (target.dim, dim)
+        """
+        if target is not None and not isinstance(target, Identity):
+            raise InvalidArgument(f"the target must be an element, found {target!r}")
+        if target is None or target.key == self.key.next():
+            return _read_csr(self._record.arrays, "d")
+        from feecdb.exact.stored import derivative_between
+
+        return _read_csr(derivative_between(self._record, target._record), "d")
+
+    def mass_matrix(self, jacobian: ArrayLike | None = None) -> csr_array:
+        """Give the L² inner products of the basis.
+
+        Parameters
+        ----------
+        jacobian : array_like, shape (m, n), optional
+            Push the basis forward to the cell's image under this affine map; m ≥ n.
+
+        Returns
+        -------
+        csr_array, shape (dim, dim)
+        """
+        from feecdb.element.sparse import mass_matrix
+
+        matrix = maps.as_jacobians(np.eye(self.n) if jacobian is None else jacobian, self.n)
+        if matrix.ndim != 2:
+            raise InvalidArgument(f"jacobian must have shape (m, {self.n}), found {matrix.shape}")
+        return mass_matrix(self.cell, self.k, self.modes, self.coefficients(), matrix)
+
+    def interpolate(self, f: Any, degree: int | None = None) -> Array:
+        """Apply the DOFs to a form. This projection commutes with d.
+
+        Parameters
+        ----------
+        f : callable or SymPy expressions
+            Maps points (m, n) to real or complex values (m, components). Or one expression for
+            each component, in x, y, z, w or x0, x1, ….
+        degree : int, optional
+            The total degree of f up to which the moments are exact. The default covers the
+            element's complex, and a SymPy polynomial's own degree.
+
+        Returns
+        -------
+        ndarray, shape (dim,)
+        """
+        from feecdb.element.interpolation import as_callable
+
+        f, degree = as_callable(f, self.n, degree, self.key)
+        interpolator = self._interpolator(degree)
+        return interpolator.apply(f(interpolator.points.copy()))
+
+    def interpolation(self, degree: int | None = None) -> tuple[Array, csr_array]:
+        """Give `interpolate` as data: the DOFs of f are ``matrix @ f(points).ravel()``.
+
+        Parameters
+        ----------
+        degree : int, optional
+            As for `interpolate`.
+
+        Returns
+        -------
+        points : ndarray, shape (m, n)
+        matrix : csr_array, shape (dim, m × components)
+        """
+        interpolator = self._interpolator(degree)
+        return interpolator.points.copy(), interpolator.matrix()
+
+    @cached_property
+    def _interpolator(self) -> Callable[[int | None], Interpolator]:
+        from feecdb.element.interpolation import interpolators
+
+        return interpolators(self._record)
+
+
+def _read_csr(arrays: Mapping[str, Array], name: str) -> csr_array:
+    from feecdb.element.sparse import read_csr
+
+    return read_csr(arrays, name)

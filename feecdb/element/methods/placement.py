@@ -1,0 +1,135 @@
+"""From the reference cell to a cell of a mesh: orientation, maps and vector proxies."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from feecdb.arrays import Array
+from feecdb.element import maps
+from feecdb.element.methods.identity import Identity
+from feecdb.indices import compound
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from scipy.sparse import csr_array
+
+    from feecdb.element.orientation import Orientation
+
+
+class Placement(Identity):
+    """The methods that place the basis on a mesh."""
+
+    @cached_property
+    def _orientation(self) -> Orientation:
+        from feecdb.element.orientation import Orientation
+
+        return Orientation(self._record)
+
+    def orientation(self, vertex_ids: ArrayLike, inverse: bool = False) -> csr_array:
+        """Give T, for which Σ_j T[i, j] φ_j is this cell's part of a global basis function.
+
+        Parameters
+        ----------
+        vertex_ids : array_like of int, shape (vertices,)
+            The global numbers of the cell's vertices, in reference order.
+        inverse : bool
+            Give T⁻¹, which in general is not Tᵀ.
+
+        Returns
+        -------
+        csr_array, shape (dim, dim)
+        """
+        return self._orientation.matrix(vertex_ids, bool(inverse))
+
+    def apply_orientation(
+        self,
+        data: ArrayLike,
+        vertex_ids: ArrayLike,
+        *,
+        axis: int = 1,
+        inverse: bool = False,
+        transpose: bool = False,
+    ) -> Array:
+        """Multiply many cells' data, each by its own T, T⁻¹, Tᵀ or T⁻ᵀ.
+
+        Parameters
+        ----------
+        data : array_like, shape (cells, ...)
+        vertex_ids : array_like of int, shape (cells, vertices)
+        axis : int
+            The axis of `data` that runs over the DOFs.
+        inverse, transpose : bool
+            T takes reference functions to global ones, Tᵀ global DOF values to reference ones,
+            and T⁻ᵀ takes those back.
+
+        Returns
+        -------
+        ndarray
+            A new array of the shape of `data`.
+        """
+        return self._orientation.apply(data, vertex_ids, axis, bool(inverse), bool(transpose))
+
+    def push_forward(self, values: ArrayLike, jacobians: ArrayLike) -> Array:
+        """Map values of k-forms from the reference cell to its image in m ≥ n dimensions.
+
+        Parameters
+        ----------
+        values : array_like, shape (..., DOF, C(n, k)) or (point, C(n, k))
+        jacobians : array_like, shape (..., m, n)
+            Their leading axes broadcast against the values' axes before DOF: (m, n) serves an
+            affine cell, (point, m, n) a curved one, and (cell, 1, m, n) many affine cells.
+
+        Returns
+        -------
+        ndarray, shape (..., DOF, C(m, k)) or (point, C(m, k))
+        """
+        matrices = maps.push_forward_matrices(maps.as_jacobians(jacobians, self.n), self.k)
+        return maps.transform(values, matrices)
+
+    def pull_back(self, values: ArrayLike, jacobians: ArrayLike) -> Array:
+        """Map values of k-forms from the cell's image to the reference cell.
+
+        Parameters
+        ----------
+        values : array_like, shape (..., DOF, C(m, k)) or (point, C(m, k))
+        jacobians : array_like, shape (..., m, n)
+            As for `push_forward`.
+
+        Returns
+        -------
+        ndarray, shape (..., DOF, C(n, k)) or (point, C(n, k))
+        """
+        return maps.transform(values, compound(maps.as_jacobians(jacobians, self.n), self.k))
+
+    def to_proxy(self, values: ArrayLike, proxy: str | None = None) -> Array:
+        """Turn components of forms into vectors.
+
+        Parameters
+        ----------
+        values : array_like, shape (..., n)
+        proxy : {"curl", "div"}, optional
+            For k = 1 and k = n − 1. The default is the element's `proxy`.
+
+        Returns
+        -------
+        ndarray, shape (..., n)
+        """
+        return maps.transform(values, maps.proxy_matrix(self._proxy(proxy), self.n, self.k))
+
+    def from_proxy(self, vectors: ArrayLike, proxy: str | None = None) -> Array:
+        """Turn vectors into components of forms: the inverse of `to_proxy`.
+
+        Parameters
+        ----------
+        vectors : array_like, shape (..., n)
+        proxy : {"curl", "div"}, optional
+
+        Returns
+        -------
+        ndarray, shape (..., n)
+        """
+        return maps.transform(vectors, maps.proxy_matrix(self._proxy(proxy), self.n, self.k).T)
+
+    def _proxy(self, proxy: str | None) -> str | None:
+        return self.proxy if proxy is None else maps.check_proxy(proxy, self.n, self.k)

@@ -1,0 +1,211 @@
+"""Values of the basis: at any points, at quadrature points, and on faces."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from feecdb.arrays import Array, as_points, check_memory, numbers
+from feecdb.element import maps
+from feecdb.element.methods.identity import Identity
+from feecdb.element.modal import ModalBasis
+from feecdb.element.product import ProductBasis, read_basis
+from feecdb.element.table import Table, stored_table
+from feecdb.errors import InvalidArgument, whole_number
+from feecdb.gauss import check_degree, quadrature
+from feecdb.indices import compound
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+class Values(Identity):
+    """The methods that tabulate."""
+
+    @cached_property
+    def _basis(self) -> ModalBasis | ProductBasis:
+        return read_basis(self._record.arrays, self.cell, self.k)
+
+    def tabulate(
+        self, points: ArrayLike, derivatives: int = 0, *, out: Array | None = None
+    ) -> Array:
+        """Evaluate the basis and its partial derivatives.
+
+        Parameters
+        ----------
+        points : array_like, shape (m, n)
+            float32 points give a float32 table; all others give float64.
+        derivatives : int
+            The highest order. They come by total order, in 3D as 000, 100, 010, 001, 200, 110, ….
+        out : ndarray, optional
+            A C-contiguous array of the result's shape and dtype, to be filled.
+
+        Returns
+        -------
+        ndarray, shape (C(n + derivatives, n), m, dim, components)
+        """
+        x = as_points(points, self.n)
+        if type(derivatives) is not int or derivatives < 0:
+            derivatives = whole_number("derivatives", derivatives)
+        shape = math.comb(self.n + derivatives, self.n), len(x), self.dim, len(self.components)
+        if out is None:
+            out = _allocate(shape, x.dtype)
+        else:
+            x = _check_out(out, shape, x)
+        self._basis.tabulate(x, *self._nonzero_orders(derivatives, out))
+        return out
+
+    def _nonzero_orders(self, derivatives: int, out: Array) -> tuple[int, Array]:
+        """Set the derivatives past `max_degree` to zero, and return what is left to fill."""
+        if derivatives <= self.max_degree:
+            return derivatives, out
+        count = math.comb(self.n + self.max_degree, self.n)
+        out[count:] = 0
+        return self.max_degree, out[:count]
+
+    def tabulate_d(self, points: ArrayLike) -> Array:
+        """Evaluate the exterior derivative of the basis.
+
+        Parameters
+        ----------
+        points : array_like, shape (m, n)
+
+        Returns
+        -------
+        ndarray, shape (m, dim, C(n, k + 1))
+        """
+        x = as_points(points, self.n)
+        out = _allocate((len(x), self.dim, math.comb(self.n, self.k + 1)), x.dtype)
+        self._basis.tabulate_d(x, out)
+        return out
+
+    def evaluate(self, dofs: ArrayLike, points: ArrayLike, derivatives: int = 0) -> Array:
+        """Evaluate Σ_i dofs[i] φ_i without forming the table of the basis.
+
+        Parameters
+        ----------
+        dofs : array_like, shape (dim,) or (dim, functions)
+            Real or complex.
+        points : array_like, shape (m, n)
+        derivatives : int
+            As for `tabulate`.
+
+        Returns
+        -------
+        ndarray, shape (derivative, m, components) or (derivative, m, functions, components)
+        """
+        x, values = as_points(points, self.n), numbers("dofs", dofs)
+        derivatives = whole_number("derivatives", derivatives)
+        if values.ndim not in (1, 2) or len(values) != self.dim:
+            raise InvalidArgument(
+                f"dofs must have shape ({self.dim},) or ({self.dim}, functions), "
+                f"found {values.shape}"
+            )
+        columns = values.reshape(self.dim, -1)
+        shape = math.comb(self.n + derivatives, self.n), len(x), columns.shape[1]
+        out = _allocate((*shape, len(self.components)), np.result_type(x, values))
+        if out.size:
+            self._basis.evaluate(columns, x, *self._nonzero_orders(derivatives, out))
+        return out if values.ndim == 2 else out[:, :, 0]
+
+    def table(self, degree: int | None = None) -> Table:
+        """Give the basis and its d at quadrature points, computed once and stored.
+
+        Parameters
+        ----------
+        degree : int, optional
+            The rule's degree. The default is exact for the mass matrix.
+
+        Returns
+        -------
+        Table
+            With ``points`` (m, n), ``weights`` (m,), ``values`` (m, dim, components) and
+            ``d`` (m, dim, C(n, k + 1)).
+        """
+        degree = self._rule_degree(degree)
+        if degree in self._tables:
+            return self._tables[degree]
+        attributes, arrays = self._record
+        if degree != attributes.get("table_degree"):
+            arrays = self._table_source(self, degree)
+        table = stored_table(self, degree, arrays)
+        if self.key.has_dense_table(degree):
+            self._tables[degree] = table
+        return table
+
+    def _rule_degree(self, degree: int | None) -> int:
+        default: int = 2 * self._record.attributes["factor_degree"]
+        return default if degree is None else check_degree(degree)
+
+    def tabulate_trace(self, face: int | Sequence[int], points: ArrayLike) -> Array:
+        """Evaluate the trace of the basis on a face of dimension d, in the face's coordinates.
+
+        Parameters
+        ----------
+        face : int or tuple of int
+            A facet's number, or any face's vertices.
+        points : array_like, shape (m, d)
+            On ``cell.face_shape(face)``.
+
+        Returns
+        -------
+        ndarray, shape (m, dim, C(d, k))
+        """
+        origin, axes = self.cell.face_map(self._face(face))
+        t = as_points(points, axes.shape[1])
+        values = self.tabulate((origin + t @ axes.T).astype(t.dtype))[0]
+        return maps.transform(values, compound(axes, self.k))
+
+    def trace_table(self, face: int | Sequence[int], degree: int | None = None) -> Table:
+        """Give the trace of the basis and its d at quadrature points of a face of dimension d.
+
+        Parameters
+        ----------
+        face : int or tuple of int
+            A facet's number, or any face's vertices.
+        degree : int, optional
+            As for `table`.
+
+        Returns
+        -------
+        Table
+            In the face's coordinates: ``points`` (m, d), ``weights`` (m,),
+            ``values`` (m, dim, C(d, k)) and ``d`` (m, dim, C(d, k + 1)).
+        """
+        face, degree = self._face(face), self._rule_degree(degree)
+        origin, axes = self.cell.face_map(face)
+        points, weights = quadrature(self.cell.face_shape(face), degree)
+        d = self.tabulate_d(origin + points @ axes.T) @ compound(axes, self.k + 1)
+        values = self.tabulate_trace(face, points)
+        arrays = {"points": points, "weights": weights, "values": values, "d": d}
+        return Table(degree, arrays.__getitem__)
+
+    def _face(self, face: int | Sequence[int]) -> Sequence[int]:
+        if isinstance(face, (Sequence, np.ndarray)):
+            return face
+        facets = self.cell.faces(self.n - 1)
+        return facets[whole_number("a facet's number", face, 0, len(facets) - 1)]
+
+
+def _allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+    if shape[0] * (shape[1] or 1) > 64:
+        check_memory(f"a table of shape {shape}", math.prod(filter(None, shape)) * dtype.itemsize)
+    return np.empty(shape, dtype)
+
+
+def _check_out(out: Array, shape: tuple[int, ...], points: Array) -> Array:
+    """Check an array to be filled, and return points that filling it cannot change."""
+    if not isinstance(out, np.ndarray):
+        raise InvalidArgument(f"out must be a NumPy array, found {type(out).__name__}")
+    if out.shape != shape or out.dtype != points.dtype:
+        raise InvalidArgument(
+            f"out must have shape {shape} and dtype {points.dtype}, "
+            f"found {out.shape} and {out.dtype}"
+        )
+    if not out.flags.carray:
+        raise InvalidArgument("out must be writable and C-contiguous")
+    return points.copy() if np.may_share_memory(points, out) else points
