@@ -54,6 +54,8 @@ def diagram(key: Key, proxy: str | None = None) -> Diagram:
     if key.n in MOST_MARKS:
         for face, shape in face_shapes(cell).items():
             marks += _marks(key, proxy, face, counts[shape], face in hidden)
+        if key.k < key.n == 3 and any(mark.label for mark in marks):
+            marks = _uncrowded(marks, counts[cell])
     else:
         shown = [(shape.n, count) for shape, count in counts.items() if count]
         step = min(0.27, 1.3 / len(shown))
@@ -63,6 +65,14 @@ def diagram(key: Key, proxy: str | None = None) -> Diagram:
     return Diagram(
         edges, sorted(marks, key=lambda mark: (not mark.is_hidden, mark.dimension == key.n))
     )
+
+
+def _uncrowded(marks: list[Mark], inside: int) -> list[Mark]:
+    """Make room for counts on a solid: leave out the hidden ones, and put its own in a corner."""
+    kept = [mark for mark in marks if mark.dimension < 3 and not (mark.is_hidden and mark.label)]
+    if inside:
+        kept.append(Mark(marks[-1].face, 3, False, np.array([0.49, -0.58]), label=f"+{inside}"))
+    return kept
 
 
 def _marks(key: Key, proxy: str | None, face: Face, count: int, is_hidden: bool) -> list[Mark]:
