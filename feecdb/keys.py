@@ -10,7 +10,7 @@ from feecdb.errors import InvalidArgument, TooLarge, whole_number
 from feecdb.families import FAMILIES, family_name
 from feecdb.gauss import count_points
 
-#: The largest r for each n. Within these every element builds in a minute or so and 2 GB.
+#: The largest r for each n. Within these every element builds in well under a minute and 2 GB.
 MAX_R = {1: 64, 2: 24, 3: 12, 4: 6, 5: 4, 6: 2}
 MAX_N = max(MAX_R)
 #: A table whose values or d are larger is stored as its rule alone, and expanded on request.
@@ -33,7 +33,7 @@ class FaceCount(NamedTuple):
 
 
 class Key(NamedTuple):
-    """The name of an element. `make_key` checks one that comes from outside."""
+    """The name of an element: its family, dimension n, form degree k and polynomial degree r."""
 
     family: str
     n: int
@@ -59,11 +59,6 @@ class Key(NamedTuple):
         return FAMILIES[self.family].dimension(self.n, self.k, self.r)
 
     @property
-    def width(self) -> int:
-        """The number of components."""
-        return math.comb(self.n, self.k)
-
-    @property
     def sobolev(self) -> str:
         """The Sobolev space that the assembled space lies in."""
         names = {self.n - 1: "H(div)", 1: "H(curl)", 0: "H1", self.n: "L2"}
@@ -73,37 +68,6 @@ class Key(NamedTuple):
     def latex(self) -> str:
         """The element's symbol."""
         return rf"{FAMILIES[self.family].symbol}_{{{self.r}}}\Lambda^{{{self.k}}}"
-
-    @property
-    def complex_degree(self) -> int:
-        """The highest degree, in one factor of the cell, of any form in the element's complex."""
-        return self.r + self.k if FAMILIES[self.family].trimmed else self.r
-
-    def dofs_by_face(self) -> list[FaceCount]:
-        """Count the faces of each shape, and the DOFs on each."""
-        family, names = FAMILIES[self.family], {0: "vertex", 1: "edge"}
-        return [
-            FaceCount(s.n, names.get(s.n, s.name), len(faces), family.dofs_on(s, self.k, self.r))
-            for s, faces in faces_by_shape(self.cell).items()
-        ]
-
-    def table_shapes(self, degree: int) -> dict[str, tuple[int, ...]]:
-        """Give the shapes of the arrays of the element's table at a rule of this degree."""
-        count, dim = count_points(self.cell, degree), self.dim
-        return {
-            "points": (count, self.n),
-            "weights": (count,),
-            "values": (count, dim, self.width),
-            "d": (count, dim, math.comb(self.n, self.k + 1)),
-        }
-
-    def table_bytes(self, degree: int) -> dict[str, int]:
-        """Give the sizes of those arrays."""
-        return {name: 8 * math.prod(shape) for name, shape in self.table_shapes(degree).items()}
-
-    def has_dense_table(self, degree: int) -> bool:
-        """Tell whether a store keeps that table's values and d."""
-        return max(self.table_bytes(degree).values()) <= DENSE_BYTES
 
     def next(self) -> Key | None:
         """Return the space that d maps to, or None for n-forms."""
@@ -123,6 +87,41 @@ class Key(NamedTuple):
         while following := keys[-1].next():
             keys.append(following)
         return [key for key in keys if key.r <= MAX_R[n]]
+
+
+def complex_degree(key: Key) -> int:
+    """Give the highest degree, in one factor of the cell, of any form in the key's complex."""
+    return key.r + key.k if FAMILIES[key.family].trimmed else key.r
+
+
+def dofs_by_face(key: Key) -> list[FaceCount]:
+    """Count the faces of each shape, and the DOFs on each."""
+    family, names = FAMILIES[key.family], {0: "vertex", 1: "edge"}
+    return [
+        FaceCount(s.n, names.get(s.n, s.name), len(faces), family.dofs_on(s, key.k, key.r))
+        for s, faces in faces_by_shape(key.cell).items()
+    ]
+
+
+def table_shapes(key: Key, degree: int) -> dict[str, tuple[int, ...]]:
+    """Give the shapes of the arrays of the element's table at a rule of this degree."""
+    count, dim = count_points(key.cell, degree), key.dim
+    return {
+        "points": (count, key.n),
+        "weights": (count,),
+        "values": (count, dim, math.comb(key.n, key.k)),
+        "d": (count, dim, math.comb(key.n, key.k + 1)),
+    }
+
+
+def table_bytes(key: Key, degree: int) -> dict[str, int]:
+    """Give the sizes of those arrays."""
+    return {name: 8 * math.prod(shape) for name, shape in table_shapes(key, degree).items()}
+
+
+def has_dense_table(key: Key, degree: int) -> bool:
+    """Tell whether a store keeps that table's values and d."""
+    return max(table_bytes(key, degree).values()) <= DENSE_BYTES
 
 
 def least_r(family: str, n: int, k: int) -> int:

@@ -13,7 +13,7 @@ from feecdb.arrays import Array
 from feecdb.element.element import Element
 from feecdb.element.table import table_arrays
 from feecdb.errors import DamagedFile, FeecWarning, NotFound, StoreError
-from feecdb.keys import DENSE_BYTES, Key
+from feecdb.keys import DENSE_BYTES, Key, table_bytes
 from feecdb.record import Record
 from feecdb.store.folder import Folder
 from feecdb.store.records import open_record, read_record
@@ -84,7 +84,7 @@ class LocalStore:
             warn(f"{error}; {record.key} is stored, and the next search or sweep indexes it")
 
     def _table(self, element: Element, degree: int) -> Mapping[str, Array]:
-        if element.key.table_bytes(degree)["points"] <= DENSE_BYTES:
+        if table_bytes(element.key, degree)["points"] <= DENSE_BYTES:
             try:
                 return ensure_table(self.folder, element, degree).arrays
             except OSError as error:

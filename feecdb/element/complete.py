@@ -12,7 +12,7 @@ from feecdb.element.element import Element
 from feecdb.element.interpolation import Interpolator
 from feecdb.element.table import table_arrays
 from feecdb.exact.build import build_exact
-from feecdb.keys import Key
+from feecdb.keys import Key, complex_degree
 from feecdb.record import Record, sparse_arrays
 
 #: A larger interpolation matrix is stored only in its factors: each face's rule and weights.
@@ -37,7 +37,7 @@ def build_record(key: Key) -> Record:
 
 
 def _interpolation(record: Record) -> dict[str, Array]:
-    degree = record.key.complex_degree
+    degree = complex_degree(record.key)
     interpolator = Interpolator(record, degree)
     arrays = {"interpolation/degree": np.array([degree])}
     for moments in interpolator.moments:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
@@ -16,7 +17,7 @@ from feecdb.element.sparse import read_csr
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.gauss import MAX_DEGREE, quadrature
 from feecdb.indices import compound, graded
-from feecdb.keys import Key
+from feecdb.keys import Key, complex_degree
 from feecdb.record import Record
 
 
@@ -27,7 +28,7 @@ def as_callable(f: Any, n: int, degree: int | None, key: Key) -> tuple[Any, int 
     from feecdb.element.symbolic import as_function
 
     function, own_degree = as_function(f, n)
-    return function, max(own_degree or 0, key.complex_degree) if degree is None else degree
+    return function, max(own_degree or 0, complex_degree(key)) if degree is None else degree
 
 
 def checked_values(values: Any, points: Array, width: int) -> Array:
@@ -107,7 +108,7 @@ class Interpolator:
 
     def __init__(self, record: Record, degree: int) -> None:
         key = record.key
-        self._width = key.width
+        self._width = math.comb(key.n, key.k)
         offsets = record.arrays["faces/dof_offsets"].tolist()
         dofs = dict(zip(face_shapes(key.cell), map(range, offsets, offsets[1:]), strict=False))
         shapes = faces_by_shape(key.cell)
@@ -143,7 +144,7 @@ def interpolators(record: Record) -> Callable[[int | None], Interpolator]:
 
     def for_degree(degree: int | None) -> Interpolator:
         if degree is None:
-            return make(key.complex_degree)
+            return make(complex_degree(key))
         # The rule must also integrate the weights, whose degree is at most r.
         return make(whole_number("degree", degree, 0, MAX_DEGREE - key.r))
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from feecdb.arrays import Array, frozen
 from feecdb.gauss import quadrature
+from feecdb.keys import has_dense_table
 
 if TYPE_CHECKING:
     from feecdb.element.methods.values import Values
@@ -71,7 +72,7 @@ def table_arrays(element: Values, degree: int) -> dict[str, Array]:
     """Compute the arrays that a store keeps of a table."""
     points, weights = quadrature(element.cell, degree)
     arrays = {"points": points, "weights": weights}
-    if element.key.has_dense_table(degree):
+    if has_dense_table(element.key, degree):
         arrays |= {name: tabulate_part(element, name, points) for name in ("values", "d")}
     return {f"tables/{degree}/{name}": array for name, array in arrays.items()}
 
@@ -80,7 +81,7 @@ def stored_table(element: Values, degree: int, arrays: Mapping[str, Array]) -> T
     """Wrap what `table_arrays` gave."""
 
     def fetch(name: str) -> Array:
-        if name in ("values", "d") and not element.key.has_dense_table(degree):
+        if name in ("values", "d") and not has_dense_table(element.key, degree):
             return tabulate_part(element, name, arrays[f"tables/{degree}/points"])
         return arrays[f"tables/{degree}/{name}"]
 

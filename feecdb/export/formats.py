@@ -16,6 +16,7 @@ from feecdb.errors import TooLarge, size_text
 from feecdb.export.output import replacing, write_in_slabs
 from feecdb.export.summary import describe, summary
 from feecdb.gauss import check_degree, quadrature
+from feecdb.keys import table_bytes, table_shapes
 from feecdb.record import FORMAT_VERSION, Record, from_words
 from feecdb.store import hdf5
 
@@ -85,7 +86,7 @@ def write_with_tables(element: Element, path: str, degrees: Sequence[int]) -> No
     """Write the HDF5 file with dense tables at these degrees, in bounded memory."""
     key, (attributes, arrays) = element.key, element._record
     degrees = sorted(set(map(check_degree, degrees)))
-    size = sum(sum(key.table_bytes(degree).values()) for degree in degrees)
+    size = sum(sum(table_bytes(key, degree).values()) for degree in degrees)
     if size > MAX_TABLE_BYTES:
         raise TooLarge(
             f"the dense tables of {key} would take {size_text(size)}, "
@@ -105,7 +106,7 @@ def write_with_tables(element: Element, path: str, degrees: Sequence[int]) -> No
 
 def _write_table(file: h5py.File, element: Element, degree: int) -> None:
     rule = dict(zip(("points", "weights"), quadrature(element.cell, degree), strict=True))
-    for name, shape in element.key.table_shapes(degree).items():
+    for name, shape in table_shapes(element.key, degree).items():
 
         def rows(slab: slice, name: str = name) -> Array:
             return (

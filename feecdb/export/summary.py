@@ -8,7 +8,7 @@ from feecdb.classical import classical_names
 from feecdb.element.element import Element
 from feecdb.families import FAMILIES
 from feecdb.indices import alternators
-from feecdb.keys import Key
+from feecdb.keys import Key, dofs_by_face
 
 
 def describe(key: Key, max_degree: int, fingerprint: str) -> dict[str, Any]:
@@ -20,7 +20,7 @@ def describe(key: Key, max_degree: int, fingerprint: str) -> dict[str, Any]:
         "sobolev": key.sobolev,
         "classical_names": classical_names(key, synonyms=True),
         "components": [list(sigma) for sigma in alternators(key.n, key.k)],
-        "dofs_by_face": [count._asdict() for count in key.dofs_by_face()],
+        "dofs_by_face": [count._asdict() for count in dofs_by_face(key)],
         "complex": [member._asdict() for member in key.complex()],
         "fingerprint": fingerprint,
     }
@@ -29,7 +29,7 @@ def describe(key: Key, max_degree: int, fingerprint: str) -> dict[str, Any]:
 def summary(element: Element) -> str:
     """Describe an element for a person."""
     key = element.key
-    on_faces = [str(count) for count in key.dofs_by_face() if count.dofs_each]
+    on_faces = [str(count) for count in dofs_by_face(key) if count.dofs_each]
     components = ("∧".join(f"dx{i}" for i in sigma) or "1" for sigma in element.components)
     lines = {
         "classical names": ", ".join(classical_names(key, synonyms=True)),

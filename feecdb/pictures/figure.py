@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 
 from feecdb.classical import classical_names
 from feecdb.errors import whole_number
+from feecdb.keys import dofs_by_face
 from feecdb.pictures.basis import draw_function
 from feecdb.pictures.diagram import COLOURS, HIDDEN_OPACITY, REACH, diagram
 
@@ -101,7 +102,7 @@ def _draw_diagram(element: Element) -> Figure:
     )
     handles = [
         Line2D([], [], marker="s", linestyle="", color=COLOURS[count.dimension], label=str(count))
-        for count in key.dofs_by_face()
+        for count in dofs_by_face(key)
         if count.dofs_each
     ]
     figure.legend(handles=handles, loc="outside lower center", frameon=False, fontsize=9.5)

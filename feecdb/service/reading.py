@@ -116,9 +116,8 @@ async def export(
 @router.post(f"{ELEMENT}/tabulate", response_model=models.Tabulation)
 async def tabulate(service: Served, key: PathKey, body: models.TabulationRequest) -> Response:
     """Evaluate the basis and its derivatives at points."""
-    size = (
-        math.comb(key.n + body.derivatives, key.n) * (len(body.points) or 1) * key.dim * key.width
-    )
+    tables = math.comb(key.n + body.derivatives, key.n) * (len(body.points) or 1)
+    size = tables * key.dim * math.comb(key.n, key.k)
     if size > MAX_TABLE_ENTRIES:
         raise TooLarge(f"the table has {size:,} entries, and the limit is {MAX_TABLE_ENTRIES:,}")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.errors import DamagedFile, NotFound
-from feecdb.keys import DENSE_BYTES, Key, is_key
+from feecdb.keys import DENSE_BYTES, Key, has_dense_table, is_key, table_shapes
 from feecdb.record import Record, fingerprint
 from feecdb.store import hdf5
 
@@ -157,6 +157,6 @@ def _check_sparse(arrays: Mapping[str, Array], name: str) -> None:
 
 
 def _check_table(record: Record, degree: int) -> None:
-    for name, shape in record.key.table_shapes(degree).items():
-        if name in ("points", "weights") or record.key.has_dense_table(degree):
+    for name, shape in table_shapes(record.key, degree).items():
+        if name in ("points", "weights") or has_dense_table(record.key, degree):
             _expect(record.arrays[f"tables/{degree}/{name}"].shape == shape, f"the table's {name}")

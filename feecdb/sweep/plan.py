@@ -11,7 +11,17 @@ from feecdb.errors import InvalidArgument, TooLarge, size_text, whole_number
 from feecdb.families import FAMILIES, family_name
 from feecdb.families.kinds import ProductFamily
 from feecdb.gauss import check_degree
-from feecdb.keys import DENSE_BYTES, MAX_N, MAX_R, Key, least_r, limits_text, make_key
+from feecdb.keys import (
+    DENSE_BYTES,
+    MAX_N,
+    MAX_R,
+    Key,
+    has_dense_table,
+    least_r,
+    limits_text,
+    make_key,
+    table_bytes,
+)
 
 DEFAULT_MAX_N, DEFAULT_MAX_R = 4, 6
 
@@ -58,7 +68,7 @@ def make_plan(
         )
     checked = tuple(map(check_degree, _numbers("a quadrature degree", degrees, 0)))
     for key in keys:
-        if checked and (size := key.table_bytes(checked[-1])["points"]) > DENSE_BYTES:
+        if checked and (size := table_bytes(key, checked[-1])["points"]) > DENSE_BYTES:
             raise TooLarge(
                 f"the points of a rule of degree {checked[-1]} take {size_text(size)} for "
                 f"n = {key.n}, and a store keeps up to {size_text(DENSE_BYTES)}"
@@ -94,9 +104,9 @@ def cost(key: Key) -> float:
 
 
 def _stored_table_bytes(key: Key, degree: int) -> int:
-    sizes = key.table_bytes(degree)
+    sizes = table_bytes(key, degree)
     return (
-        sum(sizes.values()) if key.has_dense_table(degree) else sizes["points"] + sizes["weights"]
+        sum(sizes.values()) if has_dense_table(key, degree) else sizes["points"] + sizes["weights"]
     )
 
 

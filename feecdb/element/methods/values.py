@@ -18,6 +18,7 @@ from feecdb.element.table import Table, stored_table
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.gauss import check_degree, quadrature
 from feecdb.indices import compound
+from feecdb.keys import has_dense_table
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -133,7 +134,7 @@ class Values(Identity):
         if degree != attributes.get("table_degree"):
             arrays = self._table_source(self, degree)
         table = stored_table(self, degree, arrays)
-        if self.key.has_dense_table(degree):
+        if has_dense_table(self.key, degree):
             self._tables[degree] = table
         return table
 
