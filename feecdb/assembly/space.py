@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import bsr_array, csr_array, eye_array, kron
+from scipy.sparse import csr_array, eye_array, kron
 
 from feecdb.arrays import Array, as_points, frozen, numbers
 from feecdb.assembly.mesh import Mesh
@@ -186,28 +186,33 @@ class Space:
         -------
         csr_array, shape (dim, dim)
         """
-        restriction = self._restriction()
-        return csr_array(csr_array(restriction.T) @ (self._cell_masses(degree) @ restriction))
+        blocks, size = self._cell_masses(degree), self.element.dim
+        # One row for each function of each cell, with global columns; then add up equal DOFs.
+        dofs = self.dof_map.astype(np.int32 if blocks.size < 2**31 else np.int64)
+        starts = np.arange(dofs.size + 1, dtype=dofs.dtype)
+        shape = dofs.size, self.dim
+        rows = csr_array((blocks.ravel(), np.tile(dofs, size).ravel(), size * starts), shape)
+        gather = csr_array((np.ones(dofs.size), dofs.ravel(), starts), shape)
+        return csr_array(gather.T) @ rows
 
-    def _cell_masses(self, degree: int | None) -> csr_array:
-        """Give the block-diagonal mass matrix of all cells' reference functions."""
-        table, size, count = self.element.table(degree), self.element.dim, len(self.mesh.cells)
+    def _cell_masses(self, degree: int | None) -> Array:
+        """Give each cell's matrix T A Tᵀ, with A that of its reference functions."""
+        element, mesh = self.element, self.mesh
+        table, size = element.table(degree), element.dim
         weighted = table.weights[:, None, None] * table.values
-        is_affine = self.mesh._is_affine
         # On affine cells the metric is constant, so the sum over points is done just once.
-        pairs = np.tensordot(weighted, table.values, (0, 0)) if is_affine else weighted
-        blocks = np.empty((count, size, size))
-        for cells in self._batches(size * size if is_affine else table.values.size):
+        pairs = np.tensordot(weighted, table.values, (0, 0)) if mesh._is_affine else weighted
+        blocks = np.empty((len(mesh.cells), size, size))
+        for cells in self._batches(size * size if mesh._is_affine else table.values.size):
             forward = self._forward(table.points, cells)
-            metric = self.mesh.volumes(table.points, cells)[..., None, None] * (
-                forward @ forward.mT
-            )
-            if is_affine:
-                blocks[cells] = np.tensordot(metric[:, 0], pairs, ([1, 2], [1, 3]))
+            metric = mesh.volumes(table.points, cells)[..., None, None] * (forward @ forward.mT)
+            if mesh._is_affine:
+                masses = np.tensordot(metric[:, 0], pairs, ([1, 2], [1, 3]))
             else:
-                blocks[cells] = np.tensordot(weighted @ metric, table.values, ([1, 3], [0, 2]))
-        rows = np.arange(count + 1, dtype=np.int32)
-        return bsr_array((blocks, rows[:-1], rows)).tocsr()
+                masses = np.tensordot(weighted @ metric, table.values, ([1, 3], [0, 2]))
+            masses = element.apply_orientation(masses, mesh.cells[cells])
+            blocks[cells] = element.apply_orientation(masses, mesh.cells[cells], axis=2)
+        return blocks
 
     def derivative_matrix(self, target: Space) -> csr_array:
         """Map the DOFs of u to those of du.
