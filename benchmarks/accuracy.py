@@ -78,6 +78,6 @@ def run():
         row(
             element.key,
             *found,
-            f"{ours:.4g}" + " (worse)" * (ours > 1.001 * theirs),
+            f"{ours:.4g}" + (" (worse)" if ours > 1.001 * theirs else ""),
             f"{theirs:.4g}",
         )

@@ -42,6 +42,10 @@ def client(url, keys, seed, deadline):
 
 
 def measure(url, token, server, keys):
+    for key in keys:  # Fill the server's caches, so that a leak would stand out.
+        target = f"{url}/v1/elements/{'/'.join(map(str, key))}"
+        urllib3.request("GET", target)
+        urllib3.request("POST", f"{target}/tabulate", json={"points": [[0.2] * key.n] * 10})
     headers = {"Authorization": f"Bearer {token}"}
     sweep = urllib3.request("POST", f"{url}/v1/sweeps", json={}, headers=headers).json()
     start, memory = time.monotonic(), []

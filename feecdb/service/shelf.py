@@ -12,8 +12,8 @@ from feecdb.store.folder import Folder
 from feecdb.store.records import read_record
 from feecdb.store.rows import Row, row_of_file
 
-#: The largest element takes about 100 MB once it has been tabulated.
-KEPT_ELEMENTS = 16
+#: The largest element takes about 100 MB once it has been tabulated, and a small one 2 MB.
+KEPT_LARGE, KEPT_SMALL, SMALL_FILE_BYTES = 16, 256, 2**20
 
 
 class Shelf:
@@ -21,7 +21,8 @@ class Shelf:
 
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
-        self._elements = lru_cache(KEPT_ELEMENTS)(self._read_element)
+        self._large = lru_cache(KEPT_LARGE)(self._read_element)
+        self._small = lru_cache(KEPT_SMALL)(self._read_element)
         self._rows = lru_cache(4096)(self._read_row)
 
     def _version(self, key: Key) -> tuple[int, ...]:
@@ -29,19 +30,19 @@ class Shelf:
             status = os.stat(self.folder.element_path(key))
         except FileNotFoundError:
             raise NotFound(f"{key} is not in this store") from None
-        return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        return status.st_size, status.st_ino, status.st_mtime_ns, status.st_ctime_ns
 
     def _read_element(self, key: Key, _version: tuple[int, ...]) -> Element:
         return Element(read_record(self.folder.element_path(key), key))
 
     def _read_row(self, key: Key, _version: tuple[int, ...]) -> tuple[Row, int]:
-        path = self.folder.element_path(key)
-        attributes = read_record(path, key).attributes
-        return row_of_file(path, attributes), attributes["max_degree"]
+        attributes = self.element(key)._record.attributes
+        return row_of_file(self.folder.element_path(key), attributes), attributes["max_degree"]
 
     def element(self, key: Key) -> Element:
         """Give an element, or raise if its file is missing or damaged."""
-        return self._elements(key, self._version(key))
+        version = self._version(key)
+        return (self._small if version[0] <= SMALL_FILE_BYTES else self._large)(key, version)
 
     def facts(self, key: Key) -> tuple[Row, int]:
         """Give a sound file's row and its ``max_degree``, which are cheap to keep for all."""
