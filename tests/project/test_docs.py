@@ -1,0 +1,65 @@
+"""The manual's examples run, page by page, and its links lead somewhere."""
+
+import re
+import sys
+from contextlib import ExitStack
+
+import pytest
+from support.processes import CHECKOUT, TOKEN, run, serving, tool
+
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(<!-- not run: [^\n]+ -->\n)?```(\w*)\n(.*?)```", re.S)
+ADDRESS = "http://127.0.0.1:8000"
+
+
+def examples(page, language):
+    blocks = BLOCK.findall(page.read_text())
+    assert {kind for _, kind, _ in blocks} <= {"python", "sh"}
+    return "\n".join(code for excuse, kind, code in blocks if kind == language and not excuse)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if examples(page, "python") or examples(page, "sh")],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, tmp_path, root):
+    python, shell = examples(page, "python"), examples(page, "sh")
+    (tmp_path / "examples").symlink_to(CHECKOUT / "examples")
+    if "make " in shell:
+        tool("h5cc"), tool("gfortran")
+    settings = {"FEECDB_STORE": root, "FEECDB_TOKEN": TOKEN, "FEECDB_MIRROR": tmp_path / "mirror"}
+    with ExitStack() as stack:
+        if ADDRESS in python + shell:
+            tool("curl")
+            url = stack.enter_context(serving(root, "--jobs", 1, FEECDB_TOKEN=TOKEN)).url
+            python, shell = python.replace(ADDRESS, url), shell.replace(ADDRESS, url)
+        for command in ([sys.executable, "-c", python], ["bash", "-euc", shell]):
+            result = run(*command, cwd=tmp_path, **settings)
+            assert result.returncode == 0, result.stderr
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text()), re.M)
+    return [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+def test_links_lead_somewhere():
+    reached = set()
+    for page in PAGES:
+        for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+            target = (page.parent / name).resolve() if name else page
+            assert target.exists(), (page.name, name)
+            assert not anchor or anchor in anchors(target), (page.name, name, anchor)
+            if page == PAGES[0]:
+                reached.add(target)
+    assert reached >= set(PAGES[1:])
+
+
+@pytest.mark.parametrize(
+    "script", sorted((CHECKOUT / "examples").glob("*.py")), ids=lambda path: path.stem
+)
+def test_example_programs_confirm_the_theory(script):
+    assert "\n    assert " in script.read_text()
+    result = run(sys.executable, script)
+    assert result.returncode == 0, result.stderr

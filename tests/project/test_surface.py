@@ -1,0 +1,89 @@
+"""Programs written against a release keep working: nothing in surface.txt may go or change.
+
+Each line there is a name, and then its words: arguments, flags or fields.
+"""
+
+import inspect
+import re
+from pathlib import Path
+
+import typer
+
+import feecdb
+import feecdb.assembly
+from feecdb.cli.app import app
+from feecdb.service.app import create_app
+from feecdb.service.context import Service
+
+RECORD = Path(__file__).with_name("surface.txt")
+
+
+def arguments(function):
+    """Give each argument with its place and default, and the number that must be given."""
+    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    words = [f"needs-{sum(p.default is p.empty for p in parameters)}"]
+    for place, p in enumerate(parameters):
+        default = "" if p.default is p.empty else f"={p.default!r}".replace(" ", "")
+        words.append(f"{'*' if p.kind is p.KEYWORD_ONLY else place}:{p.name}{default}")
+    return words
+
+
+def python_names():
+    element = feecdb.get("P-", 2, 1, 1)
+    mesh = feecdb.assembly.Mesh.box("triangle", 1)
+    samples = [element, element.table(), element.cell, mesh, feecdb.assembly.Space(mesh, element)]
+    sample_of = {type(sample): sample for sample in samples}
+    for module in (feecdb, feecdb.assembly):
+        yield module.__name__, module.__all__
+        for name in module.__all__:
+            item = getattr(module, name)
+            if inspect.isfunction(item):
+                yield f"{name}()", arguments(item)
+            elif inspect.isclass(item) and issubclass(item, Exception):
+                yield name, [base.__name__ for base in item.__mro__[1:-2]]
+            elif inspect.isclass(item):
+                names = set(dir(sample_of.get(item, item))) - set(dir(tuple))
+                members = sorted(member for member in names if not member.startswith("_"))
+                yield name, members
+                # Users get elements and tables, and never make them.
+                if item not in (feecdb.Element, feecdb.Table):
+                    yield f"{name}()", arguments(item)
+                for member in members:
+                    method = getattr(item, member, None)
+                    if inspect.isfunction(method) or inspect.ismethod(method):
+                        yield f"{name}.{member}()", arguments(method)
+
+
+def flags():
+    root = typer.main.get_command(app)
+    for name, command in {"": root, **root.commands}.items():
+        options = [flag for p in command.params for flag in p.opts + p.secondary_opts]
+        yield f"$ feecdb {name}".strip(), [flag for flag in options if flag.startswith("-")]
+
+
+def routes(root):
+    schema = create_app(Service(feecdb.Client(root)._store, None, None, None)).openapi()
+    for path, operations in schema["paths"].items():
+        for method, operation in operations.items():
+            yield f"{method.upper()} {path}", [p["name"] for p in operation.get("parameters", [])]
+    for name, model in schema["components"]["schemas"].items():
+        yield f"JSON {name}", list(model["properties"])
+
+
+def datasets():
+    attributes, arrays = feecdb.get("W-", 3, 1, 2)._record
+    yield "HDF5 attributes", sorted(attributes)
+    groups = {}
+    for name in sorted(arrays):
+        group, _, last = re.sub(r"/\d+/", "/N/", name).rpartition("/")
+        groups.setdefault(f"HDF5 /{group}", {})[last] = None
+    yield from groups.items()
+
+
+def test_the_public_surface(root):
+    parts = [*python_names(), *flags(), *routes(root), *datasets()]
+    found = {(name, word) for name, words in parts for word in ["", *words]}
+    lines = [line.partition(" |") for line in RECORD.read_text().splitlines()]
+    recorded = {(name, word) for name, _, words in lines for word in ["", *words.split()]}
+    assert not recorded - found, "this was promised to users"
+    assert not found - recorded, "make this private, or add it to surface.txt for good"
