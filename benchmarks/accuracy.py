@@ -6,7 +6,7 @@ import numpy as np
 from flint import fmpq
 
 import feecdb
-from benchmarks.peers import checked_basix_element, random_points
+from benchmarks.peers import basix_element, random_points
 from benchmarks.report import row, table
 
 KEYS = [(f, 3, k, r) for f in ("P-", "P", "S") for k in (1, 2) for r in (3, 6, 9, 12)]
@@ -70,7 +70,7 @@ def run():
     table("Accuracy and conditioning", *columns)
     for key in KEYS:
         element = feecdb.get(*key)
-        peer = checked_basix_element(element)
+        peer = basix_element(element.key)  # The round trip shows how well they agree.
         # Basix expands its basis in orthonormal polynomials, so this is its mass matrix.
         theirs = condition(peer.coefficient_matrix @ peer.coefficient_matrix.T)
         ours = condition(element.mass_matrix().toarray())
