@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import importlib
 import operator
+from collections.abc import Iterable
+from itertools import islice
 from types import ModuleType
 from typing import Any
 
@@ -54,6 +56,12 @@ def whole_number(name: str, value: Any, least: int = 0, most: int | None = None)
         allowed = f"≥ {least}" if most is None else f"from {least} to {most}"
         raise InvalidArgument(f"{name} must be a whole number {allowed}, found {value!r}")
     return number
+
+
+def several(given: Any) -> list[Any]:
+    """Accept one value or several. A range of more than 1000 has passed every limit already."""
+    is_many = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(islice(given, 1000)) if is_many else [given]
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -16,4 +16,9 @@ trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT
 
 dask scheduler --host "$scheduler" --no-dashboard --dashboard-address "$host:0" &
 srun dask worker "$scheduler" --nthreads 1 --no-dashboard --preload workers/preload.py &
+# On a cold shared file system the scheduler can take a while to start.
+for _ in $(seq 300); do
+    (: <"/dev/tcp/$host/${FEECDB_DASK_PORT:-8786}") 2>/dev/null && break
+    sleep 1
+done
 feecdb populate --scheduler "$scheduler" "$@"

@@ -33,6 +33,7 @@ Store = Annotated[
 Output = Annotated[
     str | None, typer.Option("--output", "-o", help="The file or folder to write to.")
 ]
+Compute = Annotated[bool, typer.Option(help="Build the element if it is not stored.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Processes. Default: one a core.")]
 Scheduler = Annotated[
     str | None,

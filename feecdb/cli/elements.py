@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from feecdb.cli.arguments import (
+    Compute,
     KeyWords,
     Output,
     Store,
@@ -36,7 +37,7 @@ def get(
     quadrature_degree: Annotated[
         list[int] | None, typer.Option(help="Add a dense table to the HDF5 file. Repeatable.")
     ] = None,
-    compute: Annotated[bool, typer.Option(help="Build the element if it is not stored.")] = True,
+    compute: Compute = True,
     store: Store = None,
 ) -> None:
     """Show an element, or export it.
@@ -74,6 +75,7 @@ def tabulate(
         typer.Option("--format", "-f", help="csv, hdf5 or npz. Default: by the output's suffix."),
     ] = None,
     output: Output = None,
+    compute: Compute = True,
     store: Store = None,
 ) -> None:
     """Evaluate an element's basis at your own points.
@@ -86,7 +88,7 @@ def tabulate(
     form = choose_format(form, output, SUFFIXES, "csv")
     key, _ = parse_key(words)
     coordinates = read_points(points, key.n, dataset)
-    tabulation = Tabulation(open_element(words, store), coordinates, derivatives)
+    tabulation = Tabulation(open_element(words, store, compute=compute), coordinates, derivatives)
     if form == "csv" and output in (None, "-"):
         tabulation.write_csv(sys.stdout)
         return
@@ -105,6 +107,7 @@ def plot(
         typer.Option("--format", "-f", help="png, svg or pdf. Default: by the output's suffix."),
     ] = None,
     output: Output = None,
+    compute: Compute = True,
     store: Store = None,
 ) -> None:
     """Draw an element's DOF diagram, or one of its basis functions."""
@@ -112,7 +115,7 @@ def plot(
     from feecdb.pictures.figure import MEDIA_TYPES, render
 
     form = choose_format(form, output, {name: f".{name}" for name in MEDIA_TYPES}, "png")
-    element = open_element(words, store)
+    element = open_element(words, store, compute=compute)
     subject = "" if basis is None else f"_basis_{basis}"
     path = output_path(output, f"{element.key.stem}{subject}.{form}")
     write_bytes(path, render(element.plot(basis), form))

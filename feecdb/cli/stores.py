@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import time
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
@@ -14,20 +15,28 @@ from feecdb.client.client import Client
 from feecdb.errors import InvalidArgument, require, size_text, whole_number
 from feecdb.sweep.report import Problem
 
-N = Annotated[int | None, typer.Option("--n", "-n", help="Only this dimension.")]
-K = Annotated[int | None, typer.Option("--k", "-k", help="Only this form degree.")]
-R = Annotated[int | None, typer.Option("--r", "-r", help="Only this polynomial degree.")]
+Families = Annotated[
+    list[str] | None,
+    typer.Option(help="A family, or several with commas. Repeatable. Default: all."),
+]
+N = Annotated[list[int] | None, typer.Option("--n", "-n", help="A dimension. Repeatable.")]
+K = Annotated[list[int] | None, typer.Option("--k", "-k", help="A form degree. Repeatable.")]
+R = Annotated[list[int] | None, typer.Option("--r", "-r", help="A polynomial degree. Repeatable.")]
 Bound = Annotated[int | None, typer.Option(show_default=False)]
 
 
+def _split(families: list[str] | None) -> list[str] | None:
+    return [name for names in families for name in names.split(",")] if families else None
+
+
 def _span(
-    name: str, only: int | None, low: int | None, high: int | None, default: range
-) -> range | None:
+    name: str, only: list[int] | None, low: int | None, high: int | None, default: range
+) -> Sequence[int] | None:
     """Combine an option such as --n with --min-n and --max-n."""
-    if only is not None:
+    if only:
         if (low, high) != (None, None):
             raise InvalidArgument(f"give either --{name} or --min-{name} and --max-{name}")
-        low = high = only
+        return only
     if (low, high) == (None, None):
         return None
     low = default.start if low is None else whole_number(name, low, default.start)
@@ -37,20 +46,19 @@ def _span(
 
 
 def populate(
-    family: Annotated[
-        list[str] | None,
-        typer.Option(help="A family, or several with commas. Repeatable. Default: all."),
-    ] = None,
+    family: Families = None,
     n: N = None,
     min_n: Bound = None,
-    max_n: Annotated[int | None, typer.Option(help="Default: 4.")] = None,
+    max_n: Annotated[
+        int | None, typer.Option(help="Default: 4, or --min-n if that is higher.")
+    ] = None,
     k: K = None,
     min_k: Bound = None,
     max_k: Bound = None,
     r: R = None,
     min_r: Bound = None,
     max_r: Annotated[
-        int | None, typer.Option(help="Default: 6, or the limit for n if that is lower.")
+        int | None, typer.Option(help="Default: 6, or --min-r if that is higher.")
     ] = None,
     quadrature_degree: Annotated[
         list[int] | None, typer.Option(help="Also store the table of this degree. Repeatable.")
@@ -67,7 +75,7 @@ def populate(
     from feecdb.keys import MAX_N
     from feecdb.sweep.plan import DEFAULT_MAX_N, DEFAULT_MAX_R, disk_bytes, make_plan
 
-    families = [name for names in family for name in names.split(",")] if family else None
+    families = _split(family)
     ranges = (
         _span("n", n, min_n, max_n, range(1, DEFAULT_MAX_N + 1)),
         _span("k", k, min_k, max_k, range(MAX_N + 1)),
@@ -108,7 +116,7 @@ def populate(
 
 
 def list_elements(
-    family: Annotated[str | None, typer.Option(help="Only this family.")] = None,
+    family: Families = None,
     n: N = None,
     k: K = None,
     r: R = None,
@@ -124,7 +132,15 @@ def list_elements(
     from feecdb.export.listing import LISTINGS
 
     render = LISTINGS[check_choice("format", form, LISTINGS)]
-    rows = Client(store).find(family, n, k, r, sobolev=sobolev, min_dim=min_dim, max_dim=max_dim)
+    rows = Client(store).find(
+        _split(family),
+        n or None,
+        k or None,
+        r or None,
+        sobolev=sobolev,
+        min_dim=min_dim,
+        max_dim=max_dim,
+    )
     sys.stdout.write(render(rows))
 
 

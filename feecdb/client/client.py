@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 from typing import Any
@@ -74,6 +75,8 @@ class Client:
                 token or os.environ.get("FEECDB_TOKEN"),
                 timeout,
             )
+        elif re.fullmatch(r"[\w.-]+:\d+/?", text) and not os.path.isdir(text):
+            raise InvalidArgument(f"write http://{text} for a service, or ./{text} for a folder")
         else:
             self._store = LocalStore(text, os.environ.get("FEECDB_INDEX"))
         store = self._store
@@ -141,10 +144,10 @@ class Client:
 
     def find(
         self,
-        family: str | None = None,
-        n: int | None = None,
-        k: int | None = None,
-        r: int | None = None,
+        family: str | Iterable[str] | None = None,
+        n: int | Iterable[int] | None = None,
+        k: int | Iterable[int] | None = None,
+        r: int | Iterable[int] | None = None,
         *,
         sobolev: str | None = None,
         min_dim: int | None = None,
@@ -155,9 +158,9 @@ class Client:
         Parameters
         ----------
         family, n, k, r : optional
-            Parts of the key.
+            One value or several.
         sobolev : str, optional
-            Such as ``"H(curl)"``.
+            Such as ``"H(curl)"``. 1-forms in 2D also match ``"H(div)"``.
         min_dim, max_dim : int, optional
             Bounds on the number of DOFs.
 
@@ -205,6 +208,8 @@ class Client:
         """
         from feecdb.sweep.plan import make_plan
 
+        if on_progress is not None and not callable(on_progress):
+            raise InvalidArgument(f"on_progress must be a function, found {on_progress!r}")
         plan = make_plan(family, n, k, r, quadrature_degrees)
         return self._store.populate(plan, check_jobs(jobs), scheduler, on_progress)
 

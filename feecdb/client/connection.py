@@ -5,8 +5,10 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+import os
 import re
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -51,8 +53,13 @@ class Connection:
             raise InvalidArgument(
                 f"timeout must be a positive number of seconds, found {timeout!r}"
             )
-        self.url, self.token, self._timeout = url.rstrip("/"), check_token(token), timeout
-        self._pool = urllib3.PoolManager()
+        self.url, self.token, self._timeout = (
+            url.rstrip("/").removesuffix("/v1"),
+            check_token(token),
+            timeout,
+        )
+        # A forked child must not read answers from its parent's connections.
+        self._pools: dict[int, urllib3.PoolManager] = defaultdict(urllib3.PoolManager)
 
     def call(self, method: str, route: str, *, patient: bool = False, **request: Any) -> Any:
         """Send ``fields=`` or ``json=``, and return the JSON answer. `patient` waits a day."""
@@ -95,7 +102,7 @@ class Connection:
         pauses = iter(PAUSES)
         while True:
             try:
-                response = self._pool.request(
+                response = self._pools[os.getpid()].request(
                     method,
                     f"{self.url}/v1/{route}",
                     headers=headers,

@@ -17,7 +17,7 @@ from feecdb.keys import DENSE_BYTES, Key, table_bytes
 from feecdb.record import Record
 from feecdb.store.folder import Folder
 from feecdb.store.records import open_record, read_record
-from feecdb.store.rows import Row, row_of_file
+from feecdb.store.rows import Filters, Row, row_of_file
 from feecdb.sweep.report import Problem, Progress
 from feecdb.sweep.work import build, ensure_element, ensure_table
 
@@ -105,7 +105,7 @@ class LocalStore:
         if not os.path.isdir(self.folder.root):
             raise NotFound(f"there is no store at {self.folder.root}; `feecdb populate` makes one")
 
-    def find(self, filters: Mapping[str, str | int]) -> list[Row]:
+    def find(self, filters: Filters) -> list[Row]:
         """Search the index."""
         with self._managing():
             return self.catalogue.find(filters)

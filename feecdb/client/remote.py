@@ -10,12 +10,12 @@ from typing import Any, get_type_hints
 
 from feecdb.client.connection import Connection, Unreachable
 from feecdb.client.local import LocalStore, warn
-from feecdb.errors import DamagedFile, InvalidArgument, NotFound, StoreError
+from feecdb.errors import DamagedFile, InvalidArgument, NotFound, StoreError, several
 from feecdb.keys import Key, make_key
 from feecdb.record import Record
 from feecdb.store.folder import Folder
 from feecdb.store.records import read_record
-from feecdb.store.rows import Row
+from feecdb.store.rows import Filters, Row
 from feecdb.sweep.plan import Plan
 from feecdb.sweep.report import Problem, Progress
 
@@ -118,14 +118,17 @@ class RemoteStore(LocalStore):
             time.sleep(pause := min(1.5 * pause, 0.5))
             sweep = self._service.call("GET", f"sweeps/{bytes.fromhex(sweep['id']).hex()}")
 
-    def find(self, filters: Mapping[str, str | int]) -> list[Row]:
+    def find(self, filters: Filters) -> list[Row]:
         """Search the service, or the mirror if the service is down."""
         rows: list[Row] = []
+        if [] in filters.values():
+            return rows
         kinds = get_type_hints(Row)
+        pairs = [(name, one) for name, value in filters.items() for one in several(value)]
         try:
             with self._answers():
                 for _ in range(_MOST_PAGES):
-                    query = {**filters, "limit": _PAGE, "offset": len(rows)}
+                    query = [*pairs, ("limit", _PAGE), ("offset", len(rows))]
                     page = self._service.call("GET", "elements", fields=query)
                     rows += [
                         Row(*(kind(e[name]) for name, kind in kinds.items())) for e in page["items"]

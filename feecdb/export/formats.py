@@ -13,7 +13,7 @@ from feecdb.arrays import Array
 from feecdb.element.element import Element
 from feecdb.element.table import tabulate_part
 from feecdb.errors import TooLarge, size_text
-from feecdb.export.output import replacing, write_in_slabs
+from feecdb.export.output import new_hdf5, replacing, write_in_slabs
 from feecdb.export.summary import describe, summary
 from feecdb.gauss import check_degree, quadrature
 from feecdb.keys import table_bytes, table_shapes
@@ -97,7 +97,7 @@ def write_with_tables(element: Element, path: str, degrees: Sequence[int]) -> No
     size += sum(array.nbytes for array in kept.values())
     with (
         replacing(path, size) as temporary,
-        h5py.File(temporary, "w", libver=hdf5.LIBVER, locking=False) as file,
+        new_hdf5(temporary) as file,
     ):
         hdf5.write_into(file, Record(attributes, kept))
         for degree in degrees:

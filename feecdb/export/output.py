@@ -16,6 +16,7 @@ from feecdb.arrays import Array
 from feecdb.element.modal import chunks
 from feecdb.errors import StoreError, TooLarge, size_text
 from feecdb.store.atomic import publish, temporary_name
+from feecdb.store.hdf5 import LIBVER
 
 SLAB_BYTES = 32 * 2**20
 
@@ -39,6 +40,13 @@ def replacing(path: str, size: int = 0) -> Iterator[str]:
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
         raise StoreError(f"cannot write {path}: {cause}") from None
+
+
+@contextmanager
+def new_hdf5(path: str) -> Iterator[h5py.File]:
+    """Write HDF5 through a Python file. HDF5's own driver can crash after a failed write."""
+    with open(path, "w+b") as stream, h5py.File(stream, "w", libver=LIBVER) as file:
+        yield file
 
 
 def write_bytes(path: str, data: bytes) -> None:

@@ -16,6 +16,8 @@ from feecdb.errors import InvalidArgument
 from feecdb.export.points_text import parse_points
 from feecdb.store.hdf5 import declared_size, open_plain
 
+_HDF5_STARTS = (0, *(512 << i for i in range(32)))
+
 
 def read_points(path: str, n: int, dataset: str | None = None) -> Array:
     """Read points of shape (m, n) from a file, or from standard input if `path` is ``-``."""
@@ -47,8 +49,10 @@ def _parse(data: bytes, n: int, dataset: str | None) -> Any:
             with archive.open(f"{_choose(names, dataset)}.npy") as member:
                 return _from_npy(member)
     # The signature may follow a user block, as in MATLAB's files.
-    if any(data.startswith(b"\x89HDF\r\n\x1a\n", start) for start in (0, 512, 1024, 2048)):
+    if any(data.startswith(b"\x89HDF\r\n\x1a\n", start) for start in _HDF5_STARTS):
         return _from_hdf5(data, dataset)
+    if dataset:
+        raise ValueError("--dataset is only for .npz and HDF5 files")
     return parse_points(data, n)
 
 
@@ -63,13 +67,13 @@ def _from_npy(file: Any) -> Any:
 
 def _from_hdf5(data: bytes, dataset: str | None) -> Any:
     with h5py.File(io.BytesIO(data), "r") as file:
-        # This visit follows no links.
-        names: list[str] = []
-        file.visititems(
-            lambda name, item: names.append(name) if isinstance(item, h5py.Dataset) else None
+        hard: list[str] = []
+        file.visititems_links(
+            lambda name, link: hard.append(name) if isinstance(link, h5py.HardLink) else None
         )
+        names = [name for name in hard if isinstance(file[name], h5py.Dataset)]
         name = _choose(names, dataset)
-        check_memory(name, declared_size(open_plain(file.id, name)))
+        check_memory(name, declared_size(open_plain(file.id, name, may_be_chunked=True)))
         return file[name][()]
 
 

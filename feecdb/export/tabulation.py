@@ -7,13 +7,12 @@ import zipfile
 from collections.abc import Iterator
 from typing import TextIO
 
-import h5py
 import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.element.element import Element
 from feecdb.errors import whole_number
-from feecdb.export.output import point_slabs, replacing
+from feecdb.export.output import new_hdf5, point_slabs, replacing
 from feecdb.indices import graded
 
 SUFFIXES = {"hdf5": ".h5", "npz": ".npz", "csv": ".csv"}
@@ -52,7 +51,7 @@ class Tabulation:
         }
 
     def _write_hdf5(self, path: str) -> None:
-        with h5py.File(path, "w", locking=False) as file:
+        with new_hdf5(path) as file:
             file.attrs.update(self.element.key._asdict())
             file.update(self._labels())
             values = file.create_dataset("values", self.shape, "<f8")

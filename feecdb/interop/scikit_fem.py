@@ -43,6 +43,9 @@ class FormElement(skfem.Element):  # type: ignore[misc]
         self.element, n = element, element.n
         self.refdom = domain = _DOMAINS[element.cell.name]
         self.maxdeg = max(element._record.attributes["factor_degree"], 1)
+        if domain is refdom.RefTet and self.maxdeg > 2:
+            # The default rule has order 2·maxdeg, and from order 5 on is exact to one less.
+            self.maxdeg += 0.5
         corners = element.cell.vertices.tolist()
         # Both reference cells are the same set, but number their vertices differently.
         ours = np.array([corners.index(point) for point in domain.p.T.tolist()])

@@ -33,12 +33,12 @@ def start_sweep(service: Served, body: models.SweepRequest) -> models.Sweep:
 
 
 @router.post("/verify")
-async def verify(service: Served, body: models.VerifyRequest) -> list[models.Problem]:
+async def verify(service: Served, body: models.VerifyRequest | None = None) -> list[models.Problem]:
     """Check the store, as `feecdb verify` does. The answer comes when the check is over."""
-    jobs = service.sweeps.jobs
+    jobs, how = service.sweeps.jobs, body or models.VerifyRequest()
     return _listed(
         service,
-        await service.upkeep.run(lambda: service.store.verify(body.deep, body.repair, jobs)),
+        await service.upkeep.run(lambda: service.store.verify(how.deep, how.repair, jobs)),
     )
 
 

@@ -64,4 +64,5 @@ async def authorise(
         message = (
             "builds and changes need the service's bearer token; clients take it from FEECDB_TOKEN"
         )
+        message = "the bearer token is wrong" if given else message
         raise HTTPException(401, message, {"WWW-Authenticate": "Bearer"})

@@ -20,6 +20,8 @@ _log = logging.getLogger("uvicorn.error")
 def explain(error: Exception, root: str) -> tuple[int, str, str]:
     """Give an error's status, kind and cause, without the server's own paths and addresses."""
     if isinstance(error, RequestValidationError):
+        if isinstance(error.body, bytes) and error.body:
+            return 422, "InvalidArgument", "send the body with Content-Type: application/json"
         # The input is not echoed: it may be large, or not be valid JSON, as NaN is not.
         causes = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()[:5])
         return 422, "InvalidArgument", "; ".join(causes)

@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt, create_model
 
-from feecdb.service.limits import MAX_QUADRATURE_DEGREES
+from feecdb.service.limits import MAX_PAGE_ROWS, MAX_QUADRATURE_DEGREES
 from feecdb.store.rows import Row
 
 Numbers = Annotated[list[StrictInt], Field(max_length=100)]
 
 
 class Body(BaseModel):
-    """A request's body, in which a misspelt field is an error."""
+    """A request's body or query, in which a misspelt field is an error."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -45,6 +45,20 @@ class ElementKey(BaseModel):
 
 _row_fields: dict[str, Any] = {name: (kind, ...) for name, kind in get_type_hints(Row).items()}
 IndexRow = create_model("IndexRow", __doc__="An element's entry in the index.", **_row_fields)
+
+
+class Search(Body):
+    """The query of a search."""
+
+    family: Annotated[list[str], Field(max_length=100)] = []
+    n: Annotated[list[int], Field(max_length=1000)] = []
+    k: Annotated[list[int], Field(max_length=1000)] = []
+    r: Annotated[list[int], Field(max_length=1000)] = []
+    sobolev: str | None = None
+    min_dim: int | None = None
+    max_dim: int | None = None
+    limit: Annotated[int, Field(ge=1, le=MAX_PAGE_ROWS)] = 100
+    offset: Annotated[int, Field(ge=0)] = 0
 
 
 class Page(BaseModel):

@@ -109,7 +109,7 @@ async def element_page(
             key=key,
             row=row,
             about=describe(key, element.max_degree, row.fingerprint),
-            stored={other.key for other in service.store.find({"n": key.n})},
+            stored={other.key for other in service.store.find({"n": [key.n]})},
             functions=[
                 (i, element._face_of_dof(i), latex.pieces(element, form))
                 for i, form in zip(dofs, element.basis(dofs), strict=True)

@@ -18,7 +18,7 @@ from feecdb.export.summary import describe
 from feecdb.record import FORMAT_VERSION
 from feecdb.service import models
 from feecdb.service.context import PathKey, Served
-from feecdb.service.limits import MAX_PAGE_ROWS, MAX_TABLE_ENTRIES
+from feecdb.service.limits import MAX_TABLE_ENTRIES
 from feecdb.store.rows import make_filters
 
 router = APIRouter()
@@ -42,22 +42,11 @@ def health(service: Served) -> models.Health:
 
 
 @router.get("/elements", response_model=models.Page)
-async def search(
-    service: Served,
-    family: str | None = None,
-    n: int | None = None,
-    k: int | None = None,
-    r: int | None = None,
-    sobolev: str | None = None,
-    min_dim: int | None = None,
-    max_dim: int | None = None,
-    limit: Annotated[int, Query(ge=1, le=MAX_PAGE_ROWS)] = 100,
-    offset: Annotated[int, Query(ge=0)] = 0,
-) -> Any:
-    """Search the index, in order of family, n, k and r."""
-    filters = make_filters(
-        family=family, n=n, k=k, r=r, sobolev=sobolev, min_dim=min_dim, max_dim=max_dim
-    )
+async def search(service: Served, query: Annotated[models.Search, Query()]) -> Any:
+    """Search the index, in order of family, n, k and r. Those four can be repeated."""
+    given = {name: None if value == [] else value for name, value in query}
+    limit, offset = query.limit, query.offset
+    filters = make_filters(**given | {"limit": None, "offset": None})
     rows = await service.reading.run(lambda: service.store.find(filters))
     items = [row._asdict() for row in rows[offset : offset + limit]]
     return {"total": len(rows), "offset": offset, "limit": limit, "items": items}

@@ -66,6 +66,9 @@ def lock(path: str, *, wait: bool = True) -> Iterator[bool]:
                 finally:
                     with suppress(OSError):
                         os.unlink(path)
+                    # Closing alone would leave it held by any child that was forked meanwhile.
+                    with suppress(OSError):
+                        fcntl.flock(descriptor, fcntl.LOCK_UN)
                 return
         finally:
             os.close(descriptor)
@@ -97,16 +100,21 @@ def _is_same_file(descriptor: int, path: str) -> bool:
         return False
 
 
-def has_record_locks(folder: str) -> bool:
-    """Tell whether the POSIX locks that SQLite uses work in a folder."""
+def has_record_locks(folder: str, any_file: str | None) -> bool:
+    """Tell whether the POSIX locks that SQLite uses work on a file in a folder, or on a new one.
+
+    The folder itself would not do: NFS and Lustre lock folders locally, which always succeeds.
+    """
     if sys.platform == "win32":
         return True
-    try:
-        descriptor = os.open(folder, os.O_RDONLY)
+    import tempfile
+
+    with (
+        suppress(OSError),
+        open(any_file, "rb") if any_file else tempfile.TemporaryFile(dir=folder) as file,
+    ):
         try:
-            fcntl.lockf(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
-        finally:
-            os.close(descriptor)
-    except OSError:
-        return False
+            fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except OSError:
+            return False
     return True

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
 
 from feecdb.errors import NewerFormat, NotFound, StoreError
@@ -13,7 +13,7 @@ from feecdb.store.database import Database
 from feecdb.store.folder import Folder
 from feecdb.store.index import Index
 from feecdb.store.records import read_record
-from feecdb.store.rows import Row, row_of_file
+from feecdb.store.rows import Filters, Row, row_of_file
 
 
 class Catalogue:
@@ -34,7 +34,7 @@ class Catalogue:
                 faults[key] = str(error)
         return rows, faults
 
-    def find(self, filters: Mapping[str, str | int]) -> list[Row]:
+    def find(self, filters: Filters) -> list[Row]:
         """Search, after adding any file whose writer died before it could add the row."""
         is_embedded = self.index.database.is_embedded
         if (
@@ -50,7 +50,7 @@ class Catalogue:
                 raise
         return self._search(self._stand_in, filters)
 
-    def _search(self, index: Index, filters: Mapping[str, str | int]) -> list[Row]:
+    def _search(self, index: Index, filters: Filters) -> list[Row]:
         # The search comes first: if it finds damage, the index is empty afterwards.
         rows = index.search(filters)
         indexed = index.element_keys()

@@ -33,11 +33,13 @@ class Database:
     def __init__(self, folder: Folder, url: str | None) -> None:
         self._folder, self.is_embedded = folder, not url
         location = _parse_url(url) if url else _embedded_url(folder)
-        self.name = location.render_as_string() if url else folder.index_path
+        # A query can hold a password too.
+        self.name = location.set(query={}).render_as_string() if url else folder.index_path
         self._is_sqlite = location.get_backend_name() == "sqlite"
         # With isolation_level None, sqlite3 leaves BEGIN to us, and DDL becomes transactional.
         sqlite = {"timeout": _SQLITE_WAIT_SECONDS, "isolation_level": None}
-        server = {} if "connect_timeout" in location.query else {"connect_timeout": 10}
+        defaults = {"connect_timeout": 10, "client_encoding": "utf8"}
+        server = {name: value for name, value in defaults.items() if name not in location.query}
         # No pool: a new connection never refers to a deleted file or a restarted server.
         try:
             self._engine = create_engine(
@@ -81,14 +83,22 @@ class Database:
         )
 
     def _attempt(self, work: Callable[[Connection], T], writes: bool) -> T:
-        if self.is_embedded:
-            os.makedirs(self._folder.root, exist_ok=True)
+        if self.is_embedded and not os.path.exists(self._folder.index_path):
+            self._create()
         with self._transaction(writes) as connection:
             if schema.is_current(connection):
                 return work(connection)
         with _one_migration, self._transaction(True) as connection:
             schema.migrate(connection)
             return work(connection)
+
+    def _create(self) -> None:
+        """Make the file ourselves: SQLite would not let a group write it, whatever the umask."""
+        # Closing a file drops the process's locks on it, so it is closed before it has its name.
+        with self._folder.scratch("index") as empty:
+            open(empty, "x").close()
+            with suppress(OSError):
+                os.link(empty, self._folder.index_path)
 
     @contextmanager
     def _transaction(self, writes: bool) -> Iterator[Connection]:
@@ -104,10 +114,11 @@ def _embedded_url(folder: Folder) -> URL:
     while not os.path.isdir(existing):
         existing = os.path.dirname(existing)
     # Without locks two writers can damage the index, which is then rebuilt from the files.
-    query = {"uri": "true"} | ({} if has_record_locks(existing) else {"nolock": "1"})
-    return URL.create(
-        "sqlite", database=f"file:{quote(os.fsencode(folder.index_path))}", query=query
-    )
+    any_file = next(map(folder.element_path, folder.element_keys()), None)
+    query = {"uri": "true"} | ({} if has_record_locks(existing, any_file) else {"nolock": "1"})
+    # A URI would take what follows two slashes for a host.
+    path = os.fsencode(folder.index_path).replace(b"//", b"/")
+    return URL.create("sqlite", database=f"file:{quote(path)}", query=query)
 
 
 def _parse_url(url: str) -> URL:

@@ -101,20 +101,35 @@ _ACCESS.set_fclose_degree(h5f.CLOSE_STRONG)
 
 
 @contextmanager
+def _opened(path: str) -> Iterator[Any]:
+    try:
+        file = h5f.open(os.fsencode(path), h5f.ACC_RDONLY, _ACCESS)
+    except OSError as error:
+        if error.errno:
+            raise
+        # HDF5 refuses a file that this process has open with other options, as a user's own
+        # h5py.File is. Through a Python file it cannot tell that the two are the same.
+        with open(path, "rb") as stream, h5py.File(stream, "r") as same:
+            yield same.id
+        return
+    try:
+        yield file
+    finally:
+        file.close()
+
+
+@contextmanager
 def reading(path: str) -> Iterator[Any]:
     """Open a file without HDF5's lock, and turn the library's complaints into feecdb's errors."""
     try:
-        file = h5f.open(os.fsencode(path), h5f.ACC_RDONLY, _ACCESS)
-        try:
+        with _opened(path) as file:
             yield file
-        finally:
-            file.close()
     except (FileNotFoundError, NotADirectoryError):
         raise NotFound(f"there is no file {path}") from None
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
         if isinstance(error, OSError) and error.errno:
             raise StoreError(f"cannot read {path}: {os.strerror(error.errno)}") from None
-        raise DamagedFile(f"{path} is damaged or is not a feecdb file: {error}") from None
+        raise DamagedFile(f"{path} is damaged or is not feecdb's HDF5: {error}") from None
 
 
 #: For each kind of attribute: its class in a file, and its NumPy and HDF5 types in memory.
@@ -166,12 +181,15 @@ def dataset_names(file: Any) -> list[str]:
     return [name for name in names if name not in groups and name.partition("/")[0] in GROUPS]
 
 
-def open_plain(file: Any, name: str) -> Any:
+def open_plain(file: Any, name: str, *, may_be_chunked: bool = False) -> Any:
     """Open a dataset of numbers, unless its data lie in other files."""
     dataset = h5d.open(file, name.encode())
     layout = dataset.get_create_plist()
     if layout.get_layout() == h5d.VIRTUAL or layout.get_external_count():
         raise ValueError(f"{name} is a virtual or external dataset, which is not read")
+    # feecdb writes no chunks, and a compressed one can unpack to any size.
+    if layout.get_layout() == h5d.CHUNKED and not may_be_chunked:
+        raise ValueError(f"{name} is chunked or compressed, which is not read")
     if dataset.dtype.kind not in "iuf" or not dataset.shape:
         raise ValueError(f"{name} is not an array of numbers")
     return dataset

@@ -6,13 +6,13 @@ import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Table, and_, case, delete, select
+from sqlalchemy import ColumnElement, Connection, Table, and_, case, delete, false, or_, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 from feecdb.families import FAMILIES
 from feecdb.keys import Key
 from feecdb.store.database import Database
-from feecdb.store.rows import Row
+from feecdb.store.rows import Filters, Row
 from feecdb.store.schema import elements, sweeps
 
 _KEY_COLUMNS = [elements.c[name] for name in Key._fields]
@@ -21,6 +21,17 @@ _FAMILY_ORDER = case({name: i for i, name in enumerate(FAMILIES)}, value=element
 
 def _crc32(row: Row) -> int:
     return zlib.crc32("\n".join(map(str, row)).encode())
+
+
+def _condition(name: str, value: Any) -> ColumnElement[bool]:
+    c = elements.c
+    if name in Key._fields:
+        return c[name].in_(value)
+    if name == "sobolev":
+        # In two dimensions the rows of 1-forms say H(curl), but they serve H(div) too.
+        is_flux = and_(c.n == 2, c.k == 1) if value == "H(div)" else false()
+        return or_(c.sobolev == value, is_flux)
+    return (c.dim >= value) if name == "min_dim" else (c.dim <= value)  # type: ignore[no-any-return]
 
 
 def _upsert(connection: Connection, table: Table, values: Sequence[Mapping[str, Any]]) -> None:
@@ -47,6 +58,8 @@ class Index:
 
         def work(connection: Connection) -> None:
             if clear:
+                if connection.dialect.name == "postgresql":  # DELETE takes them in any order.
+                    connection.exec_driver_sql(f"LOCK TABLE {elements.name} IN EXCLUSIVE MODE")
                 connection.execute(delete(elements))
             for key in keys:
                 matches = (column == part for column, part in zip(_KEY_COLUMNS, key, strict=True))
@@ -63,12 +76,10 @@ class Index:
             lambda c: set(map(Key._make, c.execute(select(*_KEY_COLUMNS)).all()))
         )
 
-    def search(self, filters: Mapping[str, str | int]) -> list[Row]:
-        """Find rows by equality, and by ``min_dim`` and ``max_dim``."""
+    def search(self, filters: Filters) -> list[Row]:
+        """Find the rows that match."""
         query = select(elements).order_by(_FAMILY_ORDER, *_KEY_COLUMNS)
-        for name, value in filters.items():
-            bounds = {"min_dim": elements.c.dim >= value, "max_dim": elements.c.dim <= value}
-            query = query.where(bounds[name] if name in bounds else elements.c[name] == value)
+        query = query.where(*(_condition(name, value) for name, value in filters.items()))
 
         def work(connection: Connection) -> list[Row]:
             found = [(Row._make(row[:-1]), row[-1]) for row in connection.execute(query).all()]

@@ -6,11 +6,13 @@ import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from feecdb.errors import InvalidArgument, whole_number
+from feecdb.errors import InvalidArgument, several, whole_number
 from feecdb.families import family_name
 from feecdb.keys import MAX_N, Key
 
 SOBOLEV_SPACES = ("H1", "H(curl)", "H(div)", "L2", *(f"HLambda{k}" for k in range(2, MAX_N - 1)))
+#: Lists of values for the parts of the key; single ones for sobolev, min_dim and max_dim.
+Filters = Mapping[str, Any]
 
 
 class Row(NamedTuple):
@@ -65,20 +67,22 @@ def row_of_file(path: str, attributes: Mapping[str, Any]) -> Row:
     return Row(**{name: facts[name] for name in Row._fields})
 
 
-def make_filters(**given: Any) -> dict[str, str | int]:
+def make_filters(**given: Any) -> Filters:
     """Check the arguments of a search, and drop those that are None."""
-    filters: dict[str, str | int] = {}
+    filters: dict[str, Any] = {}
     for name, value in given.items():
         if value is None:
             continue
-        if name == "family":
-            filters[name] = family_name(value)
-        elif name == "sobolev":
-            filters[name] = _sobolev_name(value)
+        if name in Key._fields:
+            filters[name] = sorted({_checked(name, one) for one in several(value)})
         else:
-            # No element comes near the largest number that every database takes.
-            filters[name] = min(whole_number(name, value), 2**31 - 1)
+            filters[name] = _sobolev_name(value) if name == "sobolev" else _checked(name, value)
     return filters
+
+
+def _checked(name: str, value: Any) -> Any:
+    # No element comes near the largest number that every database takes.
+    return family_name(value) if name == "family" else min(whole_number(name, value), 2**31 - 1)
 
 
 def _sobolev_name(text: object) -> str:

@@ -105,6 +105,10 @@ class Cluster(Workers):
     def _backend(self) -> AbstractContextManager[Any]:
         return parallel_config(_DaskBackend(self._client))  # type: ignore[no-any-return]
 
+    def _alone(self, task: Callable[[Key], Any], key: Key) -> Outcome:
+        (outcome,) = self._attempt(task, [key], [])
+        return outcome
+
     def map(self, task: Callable[[Key], Any], keys: Sequence[Key]) -> Iterator[Outcome]:
         """Yield an outcome for every key. Dask moves the tasks of a dead worker to the others."""
         try:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from itertools import islice
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from feecdb.errors import InvalidArgument, TooLarge, size_text, whole_number
+from feecdb.errors import InvalidArgument, TooLarge, several, size_text, whole_number
 from feecdb.families import FAMILIES, family_name
 from feecdb.families.kinds import ProductFamily
 from feecdb.gauss import check_degree
@@ -35,18 +34,14 @@ class Plan(NamedTuple):
 
 
 def _numbers(name: str, given: Any, least: int) -> list[int]:
-    values = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    # A longer range has passed every limit already.
-    return sorted({whole_number(name, value, least) for value in islice(values, 1000)})
+    return sorted({whole_number(name, value, least) for value in several(given)})
 
 
 def make_plan(
     families: Any = None, n: Any = None, k: Any = None, r: Any = None, degrees: Any = ()
 ) -> Plan:
     """Check a request. Each of n, k and r is a number, several, or None for the default."""
-    if isinstance(families, str) or not isinstance(families, Iterable | None):
-        families = [families]
-    names = dict.fromkeys(map(family_name, FAMILIES if families is None else families))
+    names = dict.fromkeys(map(family_name, FAMILIES if families is None else several(families)))
     dimensions = _numbers("n", range(1, DEFAULT_MAX_N + 1) if n is None else n, 1)
     if dimensions and dimensions[-1] > MAX_N:
         raise TooLarge(f"n = {dimensions[-1]} is past the limits: {limits_text()}")

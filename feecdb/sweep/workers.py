@@ -13,6 +13,8 @@ from contextlib import AbstractContextManager, closing
 from typing import Any, NamedTuple
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib.externals.loky import ProcessPoolExecutor
+from joblib.parallel import ParallelBackendBase
 
 from feecdb.errors import FeecError
 from feecdb.keys import Key
@@ -57,9 +59,18 @@ class Workers:
                 for key in [key for key in started if key in waiting] or [next(iter(waiting))]:
                     del waiting[key]
                     try:
-                        yield from list(self._attempt(task, [key], []))
+                        yield self._alone(task, key)
                     except self.deaths:
                         yield Outcome(key, error="its worker died twice; it may be out of memory")
+
+    def _alone(self, task: Callable[[Key], Any], key: Key) -> Outcome:
+        """Run a task outside joblib's one pool, which the process's other sweeps share."""
+        one_thread = dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
+        with ProcessPoolExecutor(
+            1, initializer=_start_worker, initargs=(os.getpid(),), env=one_thread
+        ) as pool:
+            outcome: Outcome = pool.submit(_guarded, task, key).result()
+            return outcome
 
     def _attempt(
         self, task: Callable[[Key], Any], keys: list[Key], started: list[Key]

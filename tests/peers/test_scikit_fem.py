@@ -40,7 +40,7 @@ def test_matrices_have_the_spectra_of_our_own_assembly(key, proxy, rng):
         Space(mesh, element),
     )
     mass = skfem.BilinearForm(lambda u, v, _: inner(u, v)).assemble(basis)
-    assert_close(eigvalsh(mass.toarray()), eigvalsh(space.mass_matrix(8).toarray()), 1e-11)
+    assert_close(eigvalsh(mass.toarray()), eigvalsh(space.mass_matrix(degree=8).toarray()), 1e-11)
     assert len(basis.get_dofs().all()) == len(space.boundary_dofs)
     if key.k < key.n:
         name, target = proxy or element.proxy or "grad", Space(mesh, feecdb.get(*key.next()))
@@ -50,7 +50,7 @@ def test_matrices_have_the_spectra_of_our_own_assembly(key, proxy, rng):
         d = space.derivative_matrix(target)
         assert_close(
             eigvalsh(stiffness.toarray()),
-            eigvalsh((d.T @ target.mass_matrix(8) @ d).toarray()),
+            eigvalsh((d.T @ target.mass_matrix(degree=8) @ d).toarray()),
             1e-11,
         )
 
@@ -84,3 +84,13 @@ def test_projection_probes_and_composites(rng):
 def test_prisms_are_refused_with_the_reason():
     with pytest.raises(feecdb.InvalidArgument, match="faces of two shapes"):
         feecdb.get("W-", 3, 1, 1).to_skfem()
+
+
+@pytest.mark.parametrize("r", [1, 2, 3, 4])
+@pytest.mark.parametrize("cell", ["triangle", "tetrahedron", "hexahedron"])
+def test_the_default_rule_is_exact_for_the_mass_matrix(cell, r):
+    element = feecdb.named("Lagrange", cell, r)
+    mesh, adapter = KINDS[cell].init_refdom(), element.to_skfem()
+    mass = skfem.BilinearForm(lambda u, v, _: u * v).assemble(skfem.Basis(mesh, adapter))
+    assert_close(eigvalsh(mass.toarray()), eigvalsh(element.mass_matrix().toarray()), 1e-11)
+    assert element.dim == skfem.FacetBasis(mesh, adapter).N

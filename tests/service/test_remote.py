@@ -9,12 +9,20 @@ import h5py
 import pytest
 from support.elements import assert_close
 from support.files import flip_in
-from support.processes import TOKEN, element_files, serving
+from support.processes import TOKEN, element_files, python, serving
 
 import feecdb
 from feecdb.client import connection, remote
 
 KEY = feecdb.Key("S", 2, 1, 2)
+FORKED_SEARCHES = """
+import multiprocessing, sys, feecdb
+client = feecdb.Client(sys.argv[1])
+def is_right(i):
+    return {row.k for row in client.find(k=i % 3)} == {i % 3}
+is_right(0)
+print(all(multiprocessing.get_context("fork").Pool(4).map(is_right, range(60), 1)))
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -27,8 +35,12 @@ def mirror(tmp_path, monkeypatch):
 def test_look_ups_outlive_the_server(filled, mirror, monkeypatch):
     monkeypatch.setattr(remote, "_PAGE", 5)
     with serving(filled) as service:
-        client = feecdb.Client(service.url + "/")
-        assert client.find() == feecdb.Client(filled).find()
+        client, local = feecdb.Client(service.url + "/"), feecdb.Client(filled)
+        assert client.find() == local.find()
+        for query in ({"family": ["S", "Q-"], "k": [0, 2]}, {"r": []}):
+            assert feecdb.Client(service.url + "/v1").find(**query) == local.find(**query)
+        assert service("GET", "/v1/elements?famly=S").status == 422
+        assert python(FORKED_SEARCHES, service.url).stdout == "True\n"
         assert client.get(*KEY, compute=False) == client.named("BDMCE", "quadrilateral", 2)
     (path,) = element_files(mirror)
     assert path.read_bytes() == (filled / path.relative_to(mirror)).read_bytes()

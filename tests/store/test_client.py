@@ -188,3 +188,8 @@ def test_the_default_store_follows_the_environment(tmp_path, monkeypatch):
 def test_bad_locations(location):
     with pytest.raises(feecdb.InvalidArgument):
         feecdb.Client(location)
+
+
+def test_an_address_without_its_scheme_is_no_folder():
+    with pytest.raises(feecdb.InvalidArgument, match="write http://localhost:8000 for a service"):
+        feecdb.Client("localhost:8000")

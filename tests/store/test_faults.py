@@ -215,3 +215,27 @@ def test_a_full_disk(filled, troubled, tmp_path):
     assert_whole(filled, 13)
     assert run(*sweep, FEECDB_STORE=filled).returncode == 0
     assert_whole(filled, 16)
+
+
+def test_a_quota_that_runs_out_in_the_middle_of_an_export(tmp_path):
+    code = """
+import resource, sys, feecdb.cli.app as cli
+for limit in (3_000, 60_000, 400_000):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, resource.RLIM_INFINITY))
+    for command in (["get", "--quadrature-degree", "20"], ["tabulate", "--points", sys.argv[1]]):
+        try:
+            cli.main([*command, "S", "3", "1", "2", "-o", sys.argv[1] + ".h5"])
+        except SystemExit as stop:
+            assert stop.code == 1
+"""
+    feecdb.get("S", 3, 1, 2)
+    (tmp_path / "points").write_text("0.1 0.2 0.3\n" * 1000)
+    lines = python(code, tmp_path / "points").stderr.splitlines()
+    assert lines == [f"error: cannot write {tmp_path}/points.h5: File too large"] * 6
+    assert os.listdir(tmp_path) == ["points"]
+
+
+def test_a_group_can_write_the_index_if_the_umask_says_so(root):
+    python("import os, feecdb; os.umask(2); feecdb.get('P', 1, 0, 1)", FEECDB_STORE=f"/{root}")
+    assert (root / "index.sqlite").stat().st_mode & 0o777 == 0o664
+    assert (root / "index.sqlite").stat().st_size

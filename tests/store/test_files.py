@@ -181,7 +181,11 @@ def external_storage(file, secret):
 
 
 def huge_dataset(file, secret):
-    file.create_dataset("cell/vertices", (10**7, 10**7), float, chunks=(4, 2))
+    file.create_dataset("cell/vertices", (10**7, 10**7), float)
+
+
+def compressed_dataset(file, secret):
+    file.create_dataset("cell/vertices", data=np.ones((4, 2)), compression="gzip")
 
 
 def text_dataset(file, secret):
@@ -196,6 +200,7 @@ def text_dataset(file, secret):
         (virtual_dataset, "virtual or external dataset"),
         (external_storage, "virtual or external dataset"),
         (huge_dataset, "larger than the file"),
+        (compressed_dataset, "chunked or compressed"),
         (text_dataset, "not an array of numbers"),
     ],
 )
@@ -245,3 +250,13 @@ def test_missing_files(tmp_path):
         feecdb.load(tmp_path / "none.h5")
     with pytest.raises(feecdb.FeecError, match="directory"):
         feecdb.load(tmp_path)
+
+
+@pytest.mark.parametrize("locking", [None, False])
+def test_a_file_that_the_user_has_open_is_not_damaged(filled, locking):
+    path, client = filled / "elements" / "S" / "S_2_1_2.h5", feecdb.Client(filled)
+    with h5py.File(path, locking=locking) as file:
+        element = client.get("S", 2, 1, 2, compute=False)
+        assert_close(element.table().values, file["tables/6/values"][()], 0)
+        assert feecdb.load(path) == element
+        assert client.reindex() == []

@@ -122,3 +122,20 @@ def test_a_users_own_file_is_never_taken_for_a_damaged_index(filled, tmp_path, m
     with pytest.raises(feecdb.StoreError, match="not a database"):
         feecdb.Client(filled).reindex()
     assert (tmp_path / "thesis.tex").read_text() == "precious " * 999
+
+
+def test_searches_take_several_values(filled, index_url, cli):
+    client = feecdb.Client(filled)
+    keys = [str(row.key) for row in client.find(["s", "P-"], k=range(1, 2), r=[2, 9])]
+    assert keys == ["P- 2 1 2", "S 2 1 2"]
+    assert client.find(k=[]) == []
+    assert client.find(sobolev="Hdiv") == client.find(sobolev="Hcurl") == client.find(k=1)
+    listed = cli("list --family P-,Q- --family S -k 0 -k 1 -r 1 -f csv --store", filled).out
+    assert len(listed.splitlines()) == 1 + 4
+
+
+def test_a_password_in_the_query_is_not_shown(root, monkeypatch):
+    monkeypatch.setenv("FEECDB_INDEX", f"postgresql://u@127.0.0.1:{free_port()}/d?password=s3cret")
+    with pytest.raises(feecdb.StoreError) as error:
+        feecdb.Client(root).find()
+    assert "s3cret" not in str(error.value)

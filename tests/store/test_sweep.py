@@ -2,6 +2,8 @@
 
 import os
 import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import pytest
@@ -96,3 +98,27 @@ def test_tasks_run_elsewhere_on_one_thread_and_may_crash(jobs):
     assert "ZeroDivisionError" in outcomes.pop(3).error
     assert sorted(outcomes) == [1, 4, 5, 6]
     assert all(o.result[1] != os.getpid() and o.result[2] == {1} for o in outcomes.values())
+
+
+def test_a_crash_in_one_sweep_fails_nothing_in_another(tmp_path):
+    def crash(key):
+        while not (tmp_path / "begun").exists():
+            time.sleep(0.01)
+        with open(tmp_path / "crashes", "a") as file:
+            file.write("x")
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    def outlast_both_crashes(key):
+        (tmp_path / "begun").touch()
+        while (tmp_path / "crashes").read_text() != "xx":
+            time.sleep(0.01)
+        return "done"
+
+    (tmp_path / "crashes").touch()
+    with ThreadPoolExecutor(2) as threads:
+        (bad,), (good,) = threads.map(
+            lambda task: list(Workers(2).map(task, [Key("P", 1, 0, 1)])),
+            [crash, outlast_both_crashes],
+        )
+    assert "worker died" in bad.error
+    assert good.result == "done"

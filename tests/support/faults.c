@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
@@ -23,12 +24,18 @@ int link(const char *from, const char *to) {
     return getenv("NO_LOCKS") && strstr(to, ".h5") ? fail(EPERM) : REAL(link)(from, to);
 }
 
+/* Network file systems lock folders locally, which always works. */
+static int is_folder(int fd) {
+    struct stat status;
+    return !fstat(fd, &status) && S_ISDIR(status.st_mode);
+}
+
 int fcntl64(int fd, int command, ...) {
     va_list arguments;
     va_start(arguments, command);
     void *argument = va_arg(arguments, void *);
     va_end(arguments);
-    if (getenv("NO_LOCKS") && (command == F_SETLK || command == F_SETLKW || command == F_GETLK))
+    if (getenv("NO_LOCKS") && (command == F_SETLK || command == F_SETLKW || command == F_GETLK) && !is_folder(fd))
         return fail(ENOLCK);
     return REAL(fcntl64)(fd, command, argument);
 }
