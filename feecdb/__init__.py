@@ -50,3 +50,10 @@ __all__ = [
     "named",
     "quadrature",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Load `feecdb.assembly` when it is first used, since it imports SciPy."""
+    if name != "assembly":
+        raise AttributeError(f"module 'feecdb' has no attribute {name!r}")
+    return __import__("feecdb.assembly", fromlist=["Mesh"])

@@ -87,13 +87,13 @@ class Cell:
         """
         return _faces_by_dimension(self)[whole_number("a face's dimension", d, 0, self.n)]
 
-    def face_shape(self, face: Sequence[int]) -> Cell:
+    def face_shape(self, face: int | Sequence[int]) -> Cell:
         """Return the reference cell that parametrises a face.
 
         Parameters
         ----------
-        face : tuple of int
-            One of `faces`.
+        face : int or tuple of int
+            A facet's number, or any face's vertices.
 
         Returns
         -------
@@ -101,20 +101,20 @@ class Cell:
             Its vertex i maps to vertex ``face[i]``.
         """
         try:
-            return face_shapes(self)[tuple(face)]
+            return face_shapes(self)[tuple(self._vertices_of(face))]
         except (KeyError, TypeError):
             raise InvalidArgument(
                 f"{face!r} is not a face of the {self.name}: "
                 "a face is the sorted tuple of its vertex numbers"
             ) from None
 
-    def face_map(self, face: Sequence[int]) -> tuple[Array, Array]:
+    def face_map(self, face: int | Sequence[int]) -> tuple[Array, Array]:
         """Return the parametrisation t ↦ origin + axes @ t of a face of dimension d.
 
         Parameters
         ----------
-        face : tuple of int
-            One of `faces`.
+        face : int or tuple of int
+            A facet's number, or any face's vertices.
 
         Returns
         -------
@@ -123,8 +123,14 @@ class Cell:
         axes : ndarray, shape (n, d)
             The edges from there to its neighbours, in increasing order.
         """
-        origin, axes = affine_map(self.face_shape(face), self, face)
+        origin, axes = affine_map(self.face_shape(face), self, self._vertices_of(face))
         return origin.astype(float), axes.astype(float)
+
+    def _vertices_of(self, face: int | Sequence[int]) -> Sequence[int]:
+        if isinstance(face, (Sequence, np.ndarray)):
+            return face
+        facets = self.faces(self.n - 1)
+        return facets[whole_number("a facet's number", face, 0, len(facets) - 1)]
 
     @property
     def facet_signs(self) -> tuple[int, ...]:

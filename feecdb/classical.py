@@ -67,7 +67,12 @@ def classical_key(name: object, cell: object, degree: object) -> tuple[Key, str 
     family = _family_on(entry, shape)
     if family is None:
         homes = ", ".join(text for text, home in CELLS.items() if _family_on(entry, home))
-        raise InvalidArgument(f"{name} does not exist on the {shape.name}, only on: {homes}")
+        kin = [e for e in CLASSICAL if e.kind == entry.kind and _family_on(e, shape)]
+        advice = " or ".join(e.names.split()[0] for e in kin)
+        raise InvalidArgument(
+            f"{name} does not exist on the {shape.name}, only on: {homes}"
+            + (advice and f"; try {advice}")
+        )
     degree = whole_number(f"the degree of {name}", degree, 0 if entry.kind == "L2" else 1)
     key = make_key(*entry.key(family, shape.n, degree))
     return key, entry.kind if entry.kind in ("curl", "div") else None

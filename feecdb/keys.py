@@ -51,12 +51,14 @@ class Key(NamedTuple):
     @property
     def cell(self) -> Cell:
         """The reference cell."""
-        return FAMILIES[self.family].cell(self.n)
+        family, n, _, _ = _well_formed(*self)
+        return FAMILIES[family].cell(n)
 
     @property
     def dim(self) -> int:
         """The number of DOFs, by a closed formula."""
-        return FAMILIES[self.family].dimension(self.n, self.k, self.r)
+        family, n, k, r = _well_formed(*self)
+        return FAMILIES[family].dimension(n, k, r)
 
     @property
     def sobolev(self) -> str:
@@ -67,11 +69,12 @@ class Key(NamedTuple):
     @property
     def latex(self) -> str:
         """The element's symbol."""
-        return rf"{FAMILIES[self.family].symbol}_{{{self.r}}}\Lambda^{{{self.k}}}"
+        family, _, k, r = _well_formed(*self)
+        return rf"{FAMILIES[family].symbol}_{{{r}}}\Lambda^{{{k}}}"
 
     def next(self) -> Key | None:
         """Return the space that d maps to, or None for n-forms."""
-        family, n, k, r = self
+        family, n, k, r = _well_formed(*self)
         trimmed = FAMILIES[family].trimmed
         if k == n:
             return None
@@ -81,12 +84,12 @@ class Key(NamedTuple):
 
     def complex(self) -> list[Key]:
         """List the element's de Rham complex, without spaces that are past the limits."""
-        family, n, k, r = self
+        family, n, k, r = _well_formed(*self)
         lowers = FAMILIES[family].trimmed is not None
         keys = [Key(family, n, j, r + (k - j) * lowers) for j in range(k + 1)]
         while following := keys[-1].next():
             keys.append(following)
-        return [key for key in keys if key.r <= MAX_R[n]]
+        return [key for key in keys if key.r <= MAX_R.get(n, -1)]
 
 
 def complex_degree(key: Key) -> int:
@@ -129,8 +132,7 @@ def least_r(family: str, n: int, k: int) -> int:
     return 0 if k == n and FAMILIES[family].trimmed else 1
 
 
-def make_key(family: object, n: object, k: object, r: object) -> Key:
-    """Check a key, and raise an error that says what is allowed if it names no element."""
+def _well_formed(family: object, n: object, k: object, r: object) -> Key:
     name = family_name(family)
     least_n = FAMILIES[name].least_n
     n = whole_number("n" if least_n == 1 else f"n for {name}", n, least_n)
@@ -142,10 +144,15 @@ def make_key(family: object, n: object, k: object, r: object) -> Key:
             f"{name} {n} {k} 0 does not exist: r starts at 1, so lowest-order Raviart–Thomas "
             f"is r = 1 here; r = 0 exists only for {with_zero} with k = n"
         )
-    key = Key(name, n, k, r)
-    if r > MAX_R.get(n, -1):
+    return Key(name, n, k, r)
+
+
+def make_key(family: object, n: object, k: object, r: object) -> Key:
+    """Check a key, and raise an error that says what is allowed if it names no element."""
+    key = _well_formed(family, n, k, r)
+    if key.r > MAX_R.get(key.n, -1):
         # The formulas themselves get slow for absurd keys.
-        size = f" has {key.dim:,} DOFs and" if n <= 32 and r <= 10**4 else ""
+        size = f" has {key.dim:,} DOFs and" if key.n <= 32 and key.r <= 10**4 else ""
         raise TooLarge(f"{key}{size} is past the limits: {limits_text()}")
     return key
 

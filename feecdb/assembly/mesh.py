@@ -91,14 +91,14 @@ class Mesh:
         Parameters
         ----------
         points : array_like, shape (points, n)
-        cells : slice or array of int, optional
+        cells : slice, int or array, optional
 
         Returns
         -------
         ndarray, shape (cells, points, m)
         """
         weights = _vertex_functions(self.cell, as_points(points, self.cell.n))
-        return weights @ self.vertices[self.cells[cells]]  # type: ignore[no-any-return]
+        return weights @ self.vertices[self.cells[self._chosen(cells)]]
 
     def jacobians(self, points: ArrayLike, cells: Any = slice(None)) -> Array:
         """Differentiate `map`.
@@ -106,7 +106,7 @@ class Mesh:
         Parameters
         ----------
         points : array_like, shape (points, n)
-        cells : slice or array of int, optional
+        cells : slice, int or array, optional
 
         Returns
         -------
@@ -118,7 +118,7 @@ class Mesh:
         # The map is affine along each axis, so a difference is the derivative.
         here = _vertex_functions(self.cell, x)
         slopes = [_vertex_functions(self.cell, x + step) - here for step in np.eye(self.cell.n)]
-        corners = self.vertices[self.cells[cells]]
+        corners = self.vertices[self.cells[self._chosen(cells)]]
         corners = corners - corners[:, :1]
         return corners.swapaxes(1, 2)[:, None] @ np.stack(slopes, axis=-1)  # type: ignore[no-any-return]
 
@@ -128,7 +128,7 @@ class Mesh:
         Parameters
         ----------
         points : array_like, shape (points, n)
-        cells : slice or array of int, optional
+        cells : slice, int or array, optional
 
         Returns
         -------
@@ -136,6 +136,21 @@ class Mesh:
             If all cells are affine, the axis of points has length 1.
         """
         return volumes(self.jacobians(points, cells))
+
+    def _chosen(self, cells: Any) -> slice | Array:
+        """Check a choice of cells: a slice, one number or several, or a mask."""
+        if isinstance(cells, slice):
+            return cells
+        count = len(self.cells)
+        try:
+            chosen = np.atleast_1d(np.arange(count)[cells])
+            if chosen.ndim == 1:
+                return chosen
+        except (IndexError, TypeError, ValueError):
+            pass
+        raise InvalidArgument(
+            f"cells must be a slice, a mask, or cell numbers below {count}; found {cells!r}"
+        )
 
     @cached_property
     def _is_affine(self) -> bool:

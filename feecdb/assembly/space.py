@@ -126,30 +126,34 @@ class Space:
 
         Parameters
         ----------
-        dofs : array_like, shape (dim,)
+        dofs : array_like, shape (dim,) or (dim, functions)
         points : array_like, shape (points, n)
             On the reference cell.
-        cells : slice or array of int, optional
+        cells : slice, int or array, optional
 
         Returns
         -------
-        ndarray, shape (cells, points, C(m, k))
+        ndarray, shape (cells, points, C(m, k)) or (cells, points, functions, C(m, k))
         """
         element, u, x = self.element, numbers("dofs", dofs), as_points(points, self.element.n)
-        if u.shape != (self.dim,):
-            raise InvalidArgument(f"dofs must have shape ({self.dim},), found {u.shape}")
+        if u.ndim not in (1, 2) or len(u) != self.dim:
+            raise InvalidArgument(
+                f"dofs must have shape ({self.dim},) or ({self.dim}, functions), found {u.shape}"
+            )
+        cells = self.mesh._chosen(cells)
         local = element.apply_orientation(
-            u[self.dof_map[cells]], self.mesh.cells[cells], transpose=True
+            u.reshape(self.dim, -1)[self.dof_map[cells]], self.mesh.cells[cells], transpose=True
         )
-        values = np.tensordot(local, element.tabulate(x)[0], (1, 1))
-        return element.push_forward(values[:, :, None], self.mesh.jacobians(x, cells))[:, :, 0]
+        values = np.tensordot(local, element.tabulate(x)[0], (1, 1)).swapaxes(1, 2)
+        values = element.push_forward(values, self.mesh.jacobians(x, cells))
+        return values if u.ndim == 2 else values[:, :, 0]
 
     def _forward(self, points: Array, cells: slice) -> Array:
         """Push each alternator forward: (cell, point, reference component, component)."""
         alternators = np.eye(len(self.element.components))[None, None]
         return self.element.push_forward(alternators, self.mesh.jacobians(points, cells))
 
-    def load_vector(self, f: Any, degree: int | None = None) -> Array:
+    def load_vector(self, f: Any, *, degree: int | None = None) -> Array:
         """Integrate a form against each basis function.
 
         Parameters
@@ -174,7 +178,7 @@ class Space:
             )
         return self._restriction().T @ np.concatenate(batches).ravel()  # type: ignore[no-any-return]
 
-    def mass_matrix(self, degree: int | None = None) -> csr_array:
+    def mass_matrix(self, *, degree: int | None = None) -> csr_array:
         """Assemble the L² inner products of the basis.
 
         Parameters

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -24,11 +25,25 @@ from feecdb.record import Record
 def as_callable(f: Any, n: int, degree: int | None, key: Key) -> tuple[Any, int | None]:
     """Accept a function of points, or SymPy expressions, whose own degree may raise the default."""
     if callable(f) and not hasattr(f, "free_symbols"):
+        _check_takes_points(f)
         return f, degree
     from feecdb.element.symbolic import as_function
 
     function, own_degree = as_function(f, n)
     return function, max(own_degree or 0, complex_degree(key)) if degree is None else degree
+
+
+def _check_takes_points(f: Any) -> None:
+    try:
+        signature = inspect.signature(f)
+    except (TypeError, ValueError):
+        return  # A compiled function may have none.
+    try:
+        signature.bind(None)
+    except TypeError:
+        raise InvalidArgument(
+            f"the function must take one array of points, of shape (m, n); found {signature}"
+        ) from None
 
 
 def checked_values(values: Any, points: Array, width: int) -> Array:

@@ -36,7 +36,7 @@ def as_function(form: Any, n: int) -> tuple[Callable[[Array], Array], int | None
     try:
         items = form if np.iterable(form) and not isinstance(form, str) else [form]
         # strict: text is never parsed, since that would run it.
-        components = [sympy.sympify(item, strict=True).as_expr() for item in items]
+        components = [sympy.sympify(item, strict=True).as_expr().doit() for item in items]
     except (sympy.SympifyError, AttributeError):
         raise InvalidArgument(
             f"expected a function of points, or one SymPy expression a component; found {form!r}"
@@ -47,6 +47,8 @@ def as_function(form: Any, n: int) -> tuple[Callable[[Array], Array], int | None
         raise InvalidArgument(
             f"unknown symbol {unknown[0]}: the coordinates are {', '.join(sorted(axis))}"
         )
+    if undefined := sympy.Tuple(*components).atoms(sympy.core.function.AppliedUndef):
+        raise InvalidArgument(f"{undefined.pop()} is an undefined function, which has no values")
     evaluate = sympy.lambdify(symbols, components, ["scipy", "numpy"], dummify=True)
 
     def function(points: Array) -> Array:

@@ -20,4 +20,7 @@ def family_name(text: object) -> str:
         name = name.replace("MINUS", "-")
         if name in FAMILIES:
             return name
-    raise InvalidArgument(f"unknown family {text!r}: the families are {', '.join(FAMILIES)}")
+    raise InvalidArgument(
+        f"unknown family {text!r}: the families are {', '.join(FAMILIES)}; "
+        "a classical name goes with a cell and a degree, as in feecdb.named"
+    )

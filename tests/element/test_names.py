@@ -35,6 +35,7 @@ def test_the_name_decides_the_proxy():
     assert feecdb.named("RT", "triangle", 1).to_proxy([1, 2]).tolist() == [2, -1]
     assert feecdb.named("N1curl", "triangle", 1).to_proxy([1, 2]).tolist() == [1, 2]
     assert feecdb.get("P-", 2, 1, 1).proxy == "curl"
+    assert feecdb.named("RT", "triangle", 1).sobolev == "H(div)"
 
 
 @pytest.mark.parametrize(
@@ -42,7 +43,7 @@ def test_the_name_decides_the_proxy():
     [
         (("Argyris", "triangle", 5), "the names are .*RT"),
         (("RT", "pyramid", 1), "the cells are interval"),
-        (("RT", "hexahedron", 1), "only on: triangle, tetrahedron, pentatope, prism"),
+        (("RT", "hexahedron", 1), "only on: triangle, tetrahedron, pentatope, prism; try NCF"),
         (("RT", "triangle", 0), "degree of RT must be a whole number ≥ 1"),
         (("DG", "triangle", 99), "past the limits"),
     ],
@@ -50,3 +51,9 @@ def test_the_name_decides_the_proxy():
 def test_bad_names(arguments, message):
     with pytest.raises(feecdb.InvalidArgument, match=message):
         feecdb.named(*arguments)
+
+
+@pytest.mark.parametrize("key", [("X", 3, 1, 1), ("P", 2, 5, 1), ("W-", 2, 1, 1)], ids=str)
+def test_a_key_that_names_nothing_has_no_size(key):
+    with pytest.raises(feecdb.InvalidArgument):
+        _ = feecdb.Key(*key).dim

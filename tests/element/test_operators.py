@@ -211,3 +211,12 @@ def test_large_products_stay_factored(root, rng):
     assert element.orientation(ids).nnz == element.dim == 10584
     assert element.derivative_matrix().nnz < 10 * element.dim
     assert element.table().points.shape == (7**4, 4)
+
+
+@pytest.mark.parametrize(
+    ("f", "message"),
+    [(lambda x, y: x * y, "one array of points"), (sympy.Function("f")(1), "undefined function")],
+)
+def test_functions_that_cannot_be_evaluated(f, message):
+    with pytest.raises(feecdb.InvalidArgument, match=message):
+        feecdb.get("P", 2, 0, 2).interpolate(f)

@@ -90,7 +90,7 @@ def test_mass_on_curved_cells(key, rng):
     points, weights = feecdb.quadrature(key.cell, 2 * key.r + 2)
     products = (space.evaluate(u, points) * space.evaluate(v, points)).sum(axis=2)
     assert_close(
-        u @ space.mass_matrix(2 * key.r + 2) @ v,
+        u @ space.mass_matrix(degree=2 * key.r + 2) @ v,
         np.sum(weights * mesh.volumes(points) * products),
         1e-10,
     )
@@ -229,3 +229,14 @@ SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
 def test_bad_meshes(call, message):
     with pytest.raises(feecdb.InvalidArgument, match=message):
         call()
+
+
+def test_several_functions_on_chosen_cells(rng):
+    space = Space(Mesh.box("triangle", 2), feecdb.get("P-", 2, 1, 2))
+    dofs, points = rng.normal(size=(space.dim, 3)), [[0.1, 0.2], [0.5, 0.3]]
+    expected = np.stack([space.evaluate(u, points) for u in dofs.T], axis=2)[5:6]
+    for cells in (5, [5], [-3], slice(5, 6), np.arange(8) == 5):
+        assert_close(space.evaluate(dofs, points, cells), expected)
+    for cells in (8, [0.5], "a", None, [[1]]):
+        with pytest.raises(feecdb.InvalidArgument, match="cell numbers below 8"):
+            space.mesh.map(points, cells)

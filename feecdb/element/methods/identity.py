@@ -53,6 +53,8 @@ class Identity:
         )
         for name in ("dim", "max_degree", "sobolev", "fingerprint"):
             vars(self)[name] = record.attributes[name]
+        if self.proxy == "div":
+            vars(self)["sobolev"] = "H(div)"
 
     def __setattr__(self, name: str, value: object = None) -> NoReturn:
         raise AttributeError(f"an element is immutable: cannot change {name!r}")

@@ -23,13 +23,13 @@ if TYPE_CHECKING:
 class Operators(Identity):
     """The methods that give formulas and matrices."""
 
-    def basis(self, dofs: Sequence[int] | None = None) -> tuple[tuple[Any, ...], ...]:
+    def basis(self, indices: Sequence[int] | None = None) -> tuple[tuple[Any, ...], ...]:
         """Give the exact basis.
 
         Parameters
         ----------
-        dofs : sequence of int, optional
-            The functions wanted; by default all.
+        indices : sequence of int, optional
+            The numbers of the functions wanted; by default all.
 
         Returns
         -------
@@ -38,9 +38,9 @@ class Operators(Identity):
         """
         from feecdb.element.symbolic import basis
 
-        if dofs is not None and not np.iterable(dofs):
-            raise InvalidArgument(f"dofs must be a list of DOF numbers, found {dofs!r}")
-        chosen = range(self.dim) if dofs is None else dofs
+        if indices is not None and not np.iterable(indices):
+            raise InvalidArgument(f"indices must be a list of DOF numbers, found {indices!r}")
+        chosen = range(self.dim) if indices is None else indices
         return basis(self._record, [whole_number("a DOF", i, 0, self.dim - 1) for i in chosen])
 
     @cached_property

@@ -156,7 +156,7 @@ class Values(Identity):
         -------
         ndarray, shape (m, dim, C(d, k))
         """
-        origin, axes = self.cell.face_map(self._face(face))
+        origin, axes = self.cell.face_map(face)
         t = as_points(points, axes.shape[1])
         values = self.tabulate((origin + t @ axes.T).astype(t.dtype))[0]
         return maps.transform(values, compound(axes, self.k))
@@ -177,19 +177,13 @@ class Values(Identity):
             In the face's coordinates: ``points`` (m, d), ``weights`` (m,),
             ``values`` (m, dim, C(d, k)) and ``d`` (m, dim, C(d, k + 1)).
         """
-        face, degree = self._face(face), self._rule_degree(degree)
+        degree = self._rule_degree(degree)
         origin, axes = self.cell.face_map(face)
         points, weights = quadrature(self.cell.face_shape(face), degree)
         d = self.tabulate_d(origin + points @ axes.T) @ compound(axes, self.k + 1)
         values = self.tabulate_trace(face, points)
         arrays = {"points": points, "weights": weights, "values": values, "d": d}
         return Table(degree, arrays.__getitem__)
-
-    def _face(self, face: int | Sequence[int]) -> Sequence[int]:
-        if isinstance(face, (Sequence, np.ndarray)):
-            return face
-        facets = self.cell.faces(self.n - 1)
-        return facets[whole_number("a facet's number", face, 0, len(facets) - 1)]
 
 
 def _allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
