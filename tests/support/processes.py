@@ -1,5 +1,6 @@
 """Real processes on loopback, each ended by its id."""
 
+import itertools
 import os
 import re
 import shutil
@@ -26,9 +27,14 @@ def tool(*names):
     return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {names[0]}")
 
 
+# Each test process has ports of its own, below those that the system gives to connections.
+_PORTS = itertools.count(20000 + 100 * (os.getpid() % 120))
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    while True:
+        with suppress(OSError), socket.create_server(("127.0.0.1", next(_PORTS))) as listener:
+            return listener.getsockname()[1]
 
 
 def wait_for(condition, seconds=120):
