@@ -33,7 +33,9 @@ def run():
         checked_basix_element(element)
         key, points = element.key, np.array(element.table().points)
         ours, theirs = best_times(
-            partial(read_table, key), lambda key=key, x=points: basix_element(key).tabulate(1, x)
+            partial(read_table, key),
+            lambda key=key, x=points: basix_element(key).tabulate(1, x),
+            seconds=3,
         )
         ratio = speed_up(f"open and read a table, {cells}", ours, theirs, target)
         row(
@@ -74,7 +76,7 @@ def run():
     ]
     with tempfile.TemporaryDirectory() as folder:
         floor, *times = best_times(
-            *(partial(subprocess.check_output, c, cwd=folder) for c in commands), rounds=25
+            *(partial(subprocess.check_output, c, cwd=folder) for c in commands), rounds=60
         )
     for work, ours, most in zip(
         ("a new process", "feecdb get on a hit"), times, (1.3, 2), strict=True

@@ -32,7 +32,7 @@ def many_points():
             "Basix",
             "speed-up",
             "with out=",
-            "over writing the output",
+            "that over writing the output",
         )
         table(group, *columns)
         for key in keys:
@@ -45,9 +45,9 @@ def many_points():
                     partial(element.tabulate, points, 1),
                     partial(peer.tabulate, 1, points),
                     partial(element.tabulate, points, 1, out=out),
-                    partial(np.ones, out.shape),
+                    partial(out.fill, 1),
                     seconds=0.4,
-                    rounds=2 if out.nbytes > 2e8 else 5,
+                    rounds=3 if out.nbytes > 2e8 else 7,
                 )
                 ratio = speed_up(group, ours, theirs, target)
                 row(
@@ -57,7 +57,7 @@ def many_points():
                     duration(theirs),
                     ratio,
                     duration(reused),
-                    f"{ours / writing:.1f}×",
+                    f"{reused / writing:.1f}×",
                 )
 
 

@@ -19,7 +19,7 @@ class ColumnBlocks:
 
     def __init__(self, matrix: Array) -> None:
         width = matrix.shape[1]
-        cuts = np.r_[0 : width : 12 * (width // (12 * MOST_CUTS) + 1), width]
+        cuts = np.r_[0 : width : 6 * (width // (6 * MOST_CUTS) + 1), width]
         # Row i is needed between cuts a and b if used[b, i] > used[a, i].
         used = np.zeros((len(cuts), len(matrix)), np.int16)
         used[1:] = np.logical_or.reduceat(matrix != 0, cuts[:-1], axis=1).T.cumsum(axis=0)
@@ -40,8 +40,13 @@ class ColumnBlocks:
 
     def multiply(self, factors: Array, out: Array) -> None:
         """Set `out`, of shape (point, column), to ``factors.T @ matrix``."""
+        scratch = np.empty(factors.shape)
         for rows, columns, block in self._blocks:
-            np.matmul(factors[rows].T, block, out=out[:, columns])
+            if isinstance(rows, slice):
+                picked = factors[rows]
+            else:  # With the default mode, NumPy would copy twice.
+                picked = factors.take(rows, axis=0, out=scratch[: len(rows)], mode="clip")
+            np.matmul(picked.T, block, out=out[:, columns])
 
 
 def _as_slice(rows: Array) -> Array | slice:

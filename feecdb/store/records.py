@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ Recovery = Callable[[Exception], Record]
 
 #: No element within the limits has as many modes, or as many entries in a dense part.
 _MOST_MODES, _MOST_ENTRIES = 4096, 2**28
+#: What floating-point work needs of a sparse matrix.
+_ROUNDED = ["shape", "indptr", "indices", "values"]
 
 
 def _attributes(file: Any, path: str, key: Key | None, kind: str) -> dict[str, Any]:
@@ -57,7 +60,7 @@ class LazyArrays(Mapping[str, Array]):
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._arrays:
-            found = self._read(lambda file: hdf5.read_datasets(file, _with_companions(name)))
+            found = self._read(lambda file: hdf5.read_datasets(file, _with_companions(file, name)))
             self._arrays = {**found, **self._arrays}
         return self._arrays[name]
 
@@ -73,14 +76,18 @@ class LazyArrays(Mapping[str, Array]):
         return len(list(iter(self)))
 
 
-def _with_companions(name: str) -> list[str]:
+def _with_companions(file: Any, name: str) -> list[str]:
     """List the datasets that are used together, and so are read in one visit to the file."""
     group, _, last = name.rpartition("/")
-    if last == "points" and group.startswith("tables/"):
-        return [name, f"{group}/weights"]
-    if last == "shape" and group != "faces":
-        return [name, *(f"{group}/{part}" for part in ("indptr", "indices", "values"))]
-    return [name]
+    others: list[str] = []
+    if group.startswith("tables/") and last != "d":
+        others = ["points", "weights", *["values"] * file.links.exists(f"{group}/values".encode())]
+    elif group.startswith("parts/") and last == "modes":
+        matrices = product(("coefficients", "mode_derivatives"), _ROUNDED)
+        others = ["components", "factors", *map("/".join, matrices)]
+    elif last == "shape" and group != "faces":
+        others = _ROUNDED
+    return list({name, *(f"{group}/{other}" for other in others)})
 
 
 def _read_all(file: Any) -> Mapping[str, Array]:
