@@ -15,6 +15,7 @@ from feecdb.keys import Key, make_key
 from feecdb.service.limits import Lane
 from feecdb.service.shelf import Shelf
 from feecdb.service.sweeps import Sweeps
+from feecdb.store.rows import Filters, Row
 
 
 class Service:
@@ -33,6 +34,12 @@ class Service:
             Lane(1),
             Lane(1, 1),
         )
+
+    def find(self, filters: Filters) -> list[Row]:
+        """Search. During a sweep a file with no row is about to get one, so it is not read."""
+        if self.sweeps.unfinished():
+            return self.store.catalogue.index.search(filters)
+        return self.store.find(filters)
 
 
 async def _service(request: Request) -> Service:

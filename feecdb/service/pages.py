@@ -78,7 +78,7 @@ async def front_page(
     """Show the periodic table of one dimension, or what a search finds."""
 
     def work() -> Response:
-        keys = [row.key for row in service.store.find({})]
+        keys = [row.key for row in service.find({})]
         dimensions = sorted({key.n for key in keys})
         shown = n if n in dimensions else min(dimensions, key=lambda d: abs(d - 3), default=3)
         query = q.strip()[:200]
@@ -109,7 +109,7 @@ async def element_page(
             key=key,
             row=row,
             about=describe(key, element.max_degree, row.fingerprint),
-            stored={other.key for other in service.store.find({"n": [key.n]})},
+            stored={other.key for other in service.find({"n": [key.n]})},
             functions=[
                 (i, element._face_of_dof(i), latex.pieces(element, form))
                 for i, form in zip(dofs, element.basis(dofs), strict=True)

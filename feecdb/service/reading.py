@@ -32,7 +32,7 @@ def _media(*names: str) -> dict[str, Any]:
 @router.get("/health")
 def health(service: Served) -> models.Health:
     """Check that the service can reach its index."""
-    service.store.find({"max_dim": 0})
+    service.find({"max_dim": 0})
     return models.Health(
         status="ok",
         version=__version__,
@@ -47,7 +47,7 @@ async def search(service: Served, query: Annotated[models.Search, Query()]) -> A
     given = {name: None if value == [] else value for name, value in query}
     limit, offset = query.limit, query.offset
     filters = make_filters(**given | {"limit": None, "offset": None})
-    rows = await service.reading.run(lambda: service.store.find(filters))
+    rows = await service.reading.run(lambda: service.find(filters))
     items = [row._asdict() for row in rows[offset : offset + limit]]
     return {"total": len(rows), "offset": offset, "limit": limit, "items": items}
 

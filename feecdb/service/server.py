@@ -34,12 +34,12 @@ def run(
         raise StoreError(f"cannot listen on {host} port {port}: {error}") from None
     # Accepted connections inherit this. Without it, small answers wait for a delayed ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if token:
+        service.sweeps.resume()
     address = f"[{host}]" if ":" in host else host
     builds = "on" if token else "off, since FEECDB_TOKEN is not set"
     print(f"serving {client.location} at http://{address}:{listener.getsockname()[1]}")
     print(f"{count} elements are stored; builds are {builds}", flush=True)
-    if token:
-        service.sweeps.resume()
     config = uvicorn.Config(create_app(service), log_level="warning", timeout_graceful_shutdown=5)
     with listener, suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])
