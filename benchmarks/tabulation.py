@@ -41,14 +41,19 @@ def many_points():
             for count in counts:
                 points = random_points(element.cell, count)
                 out = element.tabulate(points, 1)
-                ours, theirs, reused, writing = best_times(
+                calls = (
                     partial(element.tabulate, points, 1),
                     partial(peer.tabulate, 1, points),
                     partial(element.tabulate, points, 1, out=out),
                     partial(out.fill, 1),
-                    seconds=0.4,
-                    rounds=3 if out.nbytes > 2e8 else 7,
                 )
+                if out.nbytes > 2e8:
+                    # A virtual machine can be slow to supply memory that has lain idle. Repeated
+                    # at once, each call gets back the memory that it has just freed.
+                    times = [best_times(call, seconds=0)[0] for call in calls]
+                else:
+                    times = best_times(*calls, seconds=0.4, rounds=7)
+                ours, theirs, reused, writing = times
                 ratio = speed_up(group, ours, theirs, target)
                 row(
                     element.key,

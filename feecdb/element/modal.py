@@ -18,7 +18,7 @@ from feecdb.record import dense_matrix
 #: Up to this many modes, one point is quickest in plain Python.
 FEW_MODES = 128
 #: From this many points and coefficients on, it pays to leave out the coefficients' zeros.
-MANY_POINTS, MANY_COEFFICIENTS = 600, 45_000
+MANY_POINTS, MANY_COEFFICIENTS = 600, 80_000
 #: Points are taken this many at a time. With a power of two, rows would collide in the cache.
 CHUNK = 1000
 Product: TypeAlias = Dense | ColumnBlocks | TwoProducts
@@ -43,7 +43,8 @@ class ModalBasis:
         self.coefficients = coefficients
         _, self.dim, self.width = coefficients.shape
         self._derived = {(0,) * cell.n: coefficients.reshape(len(exponents), -1)}
-        self._side_by_side: dict[int, Array] = {}
+        #: For each order used at one point: the map from modes to the table, and the table's shape.
+        self.at_one_point: dict[int, tuple[Array, tuple[int, ...]]] = {}
         self._thinned: dict[Index, Product] = {}
         self._chunk = max(CHUNK, 2**17 // (len(exponents) + self.dim * self.width))
 
@@ -80,9 +81,9 @@ class ModalBasis:
     def tabulate(self, points: Array, derivatives: int, out: Array) -> None:
         """Fill the contiguous `out`, of shape (derivative, point, DOF, component)."""
         if len(points) == 1 and len(self.exponents) <= FEW_MODES and out.dtype.char == "d":
-            matrix = self._side_by_side.get(derivatives)
-            if matrix is None:
-                matrix = self._side_by_side[derivatives] = self._all_derivatives(derivatives)
+            if derivatives not in self.at_one_point:
+                self.at_one_point[derivatives] = self._all_derivatives(derivatives), out.shape
+            matrix, _ = self.at_one_point[derivatives]
             matrix.dot(self.modes.at_point(points.tolist()[0]), out.ravel())
             return
         orders = graded(self.cell.n, derivatives)

@@ -38,7 +38,10 @@ def test_tables_agree_with_the_exact_polynomials(key, rng):
         ]
         assert_close(table[:, :, i], expected, 1e-13)
         assert_close(d[:, i], exact_values(forms[i].d(), key.k + 1, points), 1e-13)
-    assert_close(element.tabulate(points[:1], 2), table[:, :1])
+    for i in range(2):  # One point has a path of its own, and a repeat another.
+        assert_close(element.tabulate(points[i : i + 1], 2), table[:, i : i + 1])
+    with pytest.raises(feecdb.InvalidArgument, match="point 0 is not finite"):
+        element.tabulate(np.nan * points[:1], 2)
 
 
 @pytest.mark.parametrize("key", [*SMALL, *FACTORED], ids=str)

@@ -49,15 +49,27 @@ class Values(Identity):
         -------
         ndarray, shape (C(n + derivatives, n), m, dim, components)
         """
+        basis = self._basis
+        # At one point the general checks take as long as the work, so a repeat goes round them.
+        if (
+            type(points) is np.ndarray
+            and points.shape == (1, self.n)
+            and points.dtype.char == "d"
+            and out is None
+            and type(derivatives) is int
+            and type(basis) is ModalBasis
+            and (known := basis.at_one_point.get(derivatives))
+            and math.isfinite(sum(point := points.tolist()[0]))
+        ):
+            return known[0].dot(basis.modes.at_point(point)).reshape(known[1])  # type: ignore[no-any-return]
         x = as_points(points, self.n)
-        if type(derivatives) is not int or derivatives < 0:
-            derivatives = whole_number("derivatives", derivatives)
+        derivatives = whole_number("derivatives", derivatives)
         shape = math.comb(self.n + derivatives, self.n), len(x), self.dim, len(self.components)
         if out is None:
             out = _allocate(shape, x.dtype)
         else:
             x = _check_out(out, shape, x)
-        self._basis.tabulate(x, *self._nonzero_orders(derivatives, out))
+        basis.tabulate(x, *self._nonzero_orders(derivatives, out))
         return out
 
     def _nonzero_orders(self, derivatives: int, out: Array) -> tuple[int, Array]:
