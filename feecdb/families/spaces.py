@@ -35,11 +35,6 @@ def count_trimmed(n: int, k: int, r: int) -> int:
     return math.comb(n + r, n - k) * math.comb(r + k - 1, k) if r >= 1 else 0
 
 
-def monomial_forms(n: int, k: int, r: int) -> list[Form]:
-    """List the monomial basis of H_rΛ^k."""
-    return [Form.monomial(a, sigma) for a in homogeneous(n, r) for sigma in alternators(n, k)]
-
-
 def koszul_basis(cell: Cell, k: int, r: int) -> list[Form]:
     """List a basis of κH_(r−1)Λ^(k+1): κ(φ_α dx^σ), where α_i = 0 for i < min σ.
 
