@@ -52,6 +52,16 @@ def as_points(points: Any, n: int) -> Array:
     return array  # type: ignore[no-any-return]
 
 
+def as_dofs(dofs: Any, dim: int) -> Array:
+    """Check the real or complex DOF values of one function, or of one function a column."""
+    array = numbers("dofs", dofs)
+    if array.ndim not in (1, 2) or len(array) != dim:
+        raise InvalidArgument(
+            f"dofs must have shape ({dim},) or ({dim}, functions), found {array.shape}"
+        )
+    return array
+
+
 def check_memory(what: str, size: int) -> None:
     """Refuse an array of `size` bytes that this machine's memory cannot hold."""
     if size > 2**28 and hasattr(os, "sysconf"):

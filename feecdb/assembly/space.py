@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, eye_array, kron
 
-from feecdb.arrays import Array, as_points, frozen, numbers
+from feecdb.arrays import Array, as_dofs, as_points, frozen
 from feecdb.assembly.mesh import Mesh
 from feecdb.cells import Cell, Face
 from feecdb.element.element import Element
@@ -135,11 +135,7 @@ class Space:
         -------
         ndarray, shape (cells, points, C(m, k)) or (cells, points, functions, C(m, k))
         """
-        element, u, x = self.element, numbers("dofs", dofs), as_points(points, self.element.n)
-        if u.ndim not in (1, 2) or len(u) != self.dim:
-            raise InvalidArgument(
-                f"dofs must have shape ({self.dim},) or ({self.dim}, functions), found {u.shape}"
-            )
+        element, u, x = self.element, as_dofs(dofs, self.dim), as_points(points, self.element.n)
         cells = self.mesh._chosen(cells)
         local = element.apply_orientation(
             u.reshape(self.dim, -1)[self.dof_map[cells]], self.mesh.cells[cells], transpose=True

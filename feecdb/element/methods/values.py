@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from feecdb.arrays import Array, as_points, check_memory, numbers
+from feecdb.arrays import Array, as_dofs, as_points, check_memory
 from feecdb.element import maps
 from feecdb.element.methods.identity import Identity
 from feecdb.element.modal import ModalBasis
@@ -111,13 +111,8 @@ class Values(Identity):
         -------
         ndarray, shape (derivative, m, components) or (derivative, m, functions, components)
         """
-        x, values = as_points(points, self.n), numbers("dofs", dofs)
+        x, values = as_points(points, self.n), as_dofs(dofs, self.dim)
         derivatives = whole_number("derivatives", derivatives)
-        if values.ndim not in (1, 2) or len(values) != self.dim:
-            raise InvalidArgument(
-                f"dofs must have shape ({self.dim},) or ({self.dim}, functions), "
-                f"found {values.shape}"
-            )
         columns = values.reshape(self.dim, -1)
         shape = math.comb(self.n + derivatives, self.n), len(x), columns.shape[1]
         out = _allocate((*shape, len(self.components)), np.result_type(x, values))
