@@ -20,8 +20,6 @@ from feecdb.sweep.work import missing_tables
 from feecdb.sweep.workers import Workers
 
 _INDEX_EVERY_SECONDS = 1.0
-#: A larger file is indexed at once, since a search meanwhile would read all of it to add its row.
-_SMALL_FILE_BYTES = 2**19
 
 
 def open_workers(catalogue: Catalogue, jobs: int | None, scheduler: str | None) -> Workers:
@@ -98,14 +96,12 @@ class _Indexer:
     def __init__(self, catalogue: Catalogue) -> None:
         self._index = catalogue.index
         self._rows: list[Row] = []
-        self._due, self._is_away = 0.0, False
+        self._due = 0.0
 
     def add(self, row: Row) -> None:
         self._rows.append(row)
-        is_urgent = row.file_size > _SMALL_FILE_BYTES and not self._is_away
-        if is_urgent or time.monotonic() >= self._due:
-            self._is_away = self._flush() is not None
-            self._due = time.monotonic() + (30 if self._is_away else _INDEX_EVERY_SECONDS)
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + (30 if self._flush() else _INDEX_EVERY_SECONDS)
 
     def _flush(self) -> StoreError | None:
         try:
