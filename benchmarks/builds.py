@@ -93,15 +93,12 @@ def sweep():
         "disk",
         "speed-up",
     )
-    alone = None
-    for families, jobs in ("P-,P,Q-,S", 1), ("P-,P,Q-,S", 2), ("P-,P,Q-,S,S-,W-", 2):
+    paper, alone = "P-,P,Q-,S", None
+    for families, jobs in (paper, 1), (paper, 2), (f"{paper},S-,W-", 2):
         seconds, peak, size, count = run_sweep("--family", families, "--jobs", str(jobs))
-        alone = alone or seconds
-        ratio = (
-            speed_up("sweep, two jobs beside one", seconds, alone, 1.7)
-            if (len(families), jobs) == (9, 2)
-            else ""
-        )
+        alone, ratio = alone or seconds, ""
+        if (families, jobs) == (paper, 2):
+            ratio = speed_up("sweep, two jobs beside one", seconds, alone, 1.7)
         row(
             families.replace(",", " "),
             jobs,

@@ -75,8 +75,10 @@ def one_point():
         ("Q-", 3, 1, 1),
         ("P-", 3, 1, 3),
         ("S", 3, 1, 2),
+        ("P-", 3, 1, 6),
+        ("Q-", 3, 1, 6),
     ]
-    for key in [*keys, ("P-", 3, 1, 6), ("Q-", 3, 1, 6)]:
+    for key in keys:
         element = feecdb.get(*key)
         peer, point = checked_basix_element(element), random_points(element.cell, 1)
         for order in (0, 1):

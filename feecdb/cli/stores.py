@@ -133,13 +133,7 @@ def list_elements(
 
     render = LISTINGS[check_choice("format", form, LISTINGS)]
     rows = Client(store).find(
-        _split(family),
-        n or None,
-        k or None,
-        r or None,
-        sobolev=sobolev,
-        min_dim=min_dim,
-        max_dim=max_dim,
+        _split(family), n, k, r, sobolev=sobolev, min_dim=min_dim, max_dim=max_dim
     )
     sys.stdout.write(render(rows))
 

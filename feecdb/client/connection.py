@@ -53,11 +53,8 @@ class Connection:
             raise InvalidArgument(
                 f"timeout must be a positive number of seconds, found {timeout!r}"
             )
-        self.url, self.token, self._timeout = (
-            url.rstrip("/").removesuffix("/v1"),
-            check_token(token),
-            timeout,
-        )
+        self.url = url.rstrip("/").removesuffix("/v1")
+        self.token, self._timeout = check_token(token), timeout
         # A forked child must not read answers from its parent's connections.
         self._pools: dict[int, urllib3.PoolManager] = defaultdict(urllib3.PoolManager)
 

@@ -44,9 +44,8 @@ def health(service: Served) -> models.Health:
 @router.get("/elements", response_model=models.Page)
 async def search(service: Served, query: Annotated[models.Search, Query()]) -> Any:
     """Search the index, in order of family, n, k and r. Those four can be repeated."""
-    given = {name: None if value == [] else value for name, value in query}
     limit, offset = query.limit, query.offset
-    filters = make_filters(**given | {"limit": None, "offset": None})
+    filters = make_filters(**query.model_dump(exclude={"limit", "offset"}, exclude_defaults=True))
     rows = await service.reading.run(lambda: service.find(filters))
     items = [row._asdict() for row in rows[offset : offset + limit]]
     return {"total": len(rows), "offset": offset, "limit": limit, "items": items}
