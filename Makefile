@@ -1,6 +1,7 @@
 # Each target first installs what it needs into .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+C_FILES := $(wildcard native/*.[ch] native/src/* native/python/*.c)
 
 .PHONY: populate test lint bench load
 
@@ -25,6 +26,6 @@ load: .venv/with-bench
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/with-%: pyproject.toml | $(BIN)/python
+.venv/with-%: pyproject.toml setup.py $(C_FILES) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import os
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -38,18 +38,20 @@ def numbers(name: str, value: Any, kinds: str = "biufc") -> Array:
 
 def as_points(points: Any, n: int) -> Array:
     """Check `points`, and return them with shape (m, n) as float64, or float32 if they were."""
-    array = points
-    if type(array) is not np.ndarray or array.dtype.char != "d":
-        array = numbers("points", points, "iuf")
-        array = array.astype(np.float32 if array.dtype.char == "f" else float, copy=False)
+    array = numbers("points", points, "iuf")
+    array = array.astype(np.float32 if array.dtype.char == "f" else float, copy=False)
     if array.ndim != 2 or array.shape[1] != n:
         raise InvalidArgument(f"points must have shape (m, {n}), found {array.shape}")
-    # For a few points a sum in Python is the quickest test that all are finite.
-    suspect = array.size > 24 or not math.isfinite(sum(array.ravel().tolist()))
-    if suspect and not np.isfinite(array).all():
+    if not np.isfinite(array).all():
         first = int(np.argmin(np.isfinite(array).all(axis=1)))
         raise InvalidArgument(f"point {first} is not finite: {array[first].tolist()}")
-    return array  # type: ignore[no-any-return]
+    return array
+
+
+def doubles(array: Array) -> Array:
+    """Give an array as C expects doubles: contiguous and aligned. It is copied only if needed."""
+    is_ready = array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned
+    return array if is_ready else np.array(array, np.float64, order="C")
 
 
 def as_dofs(dofs: Any, dim: int) -> Array:
@@ -71,3 +73,9 @@ def check_memory(what: str, size: int) -> None:
                 f"{what} would take {size_text(size)}, "
                 f"and this machine has {size_text(memory)} of memory"
             )
+
+
+def chunks(count: int, size: int) -> Iterator[slice]:
+    """Cut ``range(count)`` into slices, so that temporary arrays stay small."""
+    size = max(size, 1)
+    return (slice(start, start + size) for start in range(0, count, size))

@@ -28,6 +28,11 @@ class Record(NamedTuple):
         """The element's key."""
         return Key(*(self.attributes[name] for name in Key._fields))
 
+    @property
+    def format(self) -> int:
+        """The lowest version of the file format that can hold it."""
+        return FORMAT_VERSION
+
 
 def kronecker_order(dofs: Array, rows: Array) -> Array:
     """Sort DOFs by their rows in the factors of a product, the last factor fastest."""

@@ -1,11 +1,16 @@
 # One image for the API, the Dask scheduler and the workers, so that their versions agree.
 # Build it from the top of the checkout: docker build -f workers/Dockerfile .
-FROM python:3.11-slim
-
-COPY pyproject.toml README.md LICENSE /source/
+FROM python:3.11 AS build
+COPY pyproject.toml setup.py README.md LICENSE /source/
 COPY feecdb /source/feecdb
 COPY migrations /source/migrations
-RUN pip install --no-cache-dir "/source[service,postgres,cluster]" && rm -r /source
+COPY native /source/native
+RUN pip wheel --no-deps --wheel-dir /wheel /source
+
+# The compiler stays behind.
+FROM python:3.11-slim
+COPY --from=build /wheel /wheel
+RUN pip install --no-cache-dir "$(echo /wheel/*.whl)[service,postgres,cluster]"
 COPY workers/preload.py /app/workers/preload.py
 
 # A new named volume takes its owner from this folder.

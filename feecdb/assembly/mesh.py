@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from feecdb.arrays import Array, as_points, frozen, numbers
 from feecdb.cells import Cell, as_cell, cube, factor_axes, neighbours, simplex
 from feecdb.element.maps import volumes
-from feecdb.element.orientation import as_vertex_ids
+from feecdb.element.vertex_ids import as_vertex_ids, check_distinct
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.indices import compound
 
@@ -48,6 +48,7 @@ class Mesh:
         self.vertices = frozen(as_points(coordinates, m).astype(float))
         self.cell = _guess_cell(cells, m) if cell is None else as_cell(cell)
         self.cells = frozen(as_vertex_ids(cells, self.cell, 2).astype(np.int64))
+        check_distinct(self.cells)
         if not 1 <= self.cell.n <= m:
             raise InvalidArgument(f"a {self.cell.name} does not fit in {m} dimensions")
         if not len(self.cells) or self.cells.min() < 0 or self.cells.max() >= count:

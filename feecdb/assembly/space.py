@@ -11,12 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, eye_array, kron
 
-from feecdb.arrays import Array, as_dofs, as_points, frozen
+from feecdb.arrays import Array, as_dofs, as_points, chunks, frozen
 from feecdb.assembly.mesh import Mesh
 from feecdb.cells import Cell, Face
 from feecdb.element.element import Element
 from feecdb.element.interpolation import as_callable, checked_values
-from feecdb.element.modal import chunks
 from feecdb.errors import InvalidArgument
 
 

@@ -11,6 +11,7 @@ import typer
 
 from feecdb._version import __version__
 from feecdb.cli import elements, stores
+from feecdb.element.kernel import describe_kernel
 from feecdb.errors import FeecError, InvalidArgument
 
 app = typer.Typer(
@@ -36,7 +37,7 @@ app.command()(stores.serve)
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"feecdb {__version__}")
+        print(f"feecdb {__version__} ({describe_kernel()})")
         raise typer.Exit
 
 
@@ -44,7 +45,12 @@ def _show_version(wanted: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            help="Show the version, and which kernel runs.",
+        ),
     ] = False,
 ) -> None:
     """Look up finite element differential forms, which are computed exactly and once."""

@@ -20,7 +20,6 @@ from feecdb.sweep.report import Problem, Progress
 #: How many elements a client keeps in memory.
 KEPT_ELEMENTS = 64
 MAX_JOBS = 1024
-_STORE_VARIABLE = os.environ.encodekey("FEECDB_STORE")
 
 
 def cache_folder() -> str:
@@ -259,7 +258,6 @@ class Client:
         self._get.cache_clear()
         self._open.cache_clear()
         _default_client.cache_clear()
-        _from_default_store.cache_clear()
 
 
 def check_jobs(jobs: int | None) -> int | None:
@@ -270,11 +268,6 @@ def check_jobs(jobs: int | None) -> int | None:
 @lru_cache(maxsize=4)
 def _default_client(location: str | None) -> Client:
     return Client(location or None)
-
-
-@lru_cache(KEPT_ELEMENTS, typed=True)
-def _from_default_store(_: object, family: str, n: int, k: int, r: int, compute: bool) -> Element:
-    return _default_client(os.environ.get("FEECDB_STORE")).get(family, n, k, r, compute=compute)
 
 
 def get(family: str, n: int, k: int, r: int, *, compute: bool = True) -> Element:
@@ -292,12 +285,7 @@ def get(family: str, n: int, k: int, r: int, *, compute: bool = True) -> Element
     -------
     Element
     """
-    try:
-        # os.environ.get alone takes longer than this whole call, so ask the dict behind it.
-        store = os.environ._data.get(_STORE_VARIABLE)  # type: ignore[attr-defined]
-        return _from_default_store(store, family, n, k, r, compute)
-    except (AttributeError, TypeError):
-        return _from_default_store.__wrapped__(None, family, n, k, r, compute)
+    return _default_client(os.environ.get("FEECDB_STORE")).get(family, n, k, r, compute=compute)
 
 
 def named(name: str, cell: str | Cell, degree: int, *, compute: bool = True) -> Element:

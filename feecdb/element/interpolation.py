@@ -13,7 +13,7 @@ from scipy.sparse import block_diag, csr_array, eye_array, kron
 
 from feecdb.arrays import Array, check_memory, numbers
 from feecdb.cells import Cell, face_shapes, faces_by_shape, factor_axes, simplex
-from feecdb.element.modes import ModeValues
+from feecdb.element.modes import mode_values
 from feecdb.element.sparse import read_csr
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.gauss import MAX_DEGREE, quadrature
@@ -83,7 +83,8 @@ class FaceMoments:
             t, w = quadrature(simplex(m), degree + top)
             modes = {alpha: i for i, alpha in enumerate(graded(m, top))}
             rows = np.array([modes[tuple(alpha)] for alpha in part.tolist()])
-            self.factors.append((ModeValues(simplex(m), np.array(list(modes)))(t) * w, rows))
+            psi = mode_values(simplex(m), np.array(list(modes)), t)
+            self.factors.append((psi * w, rows))
         maps = [key.cell.face_map(face) for face in faces_by_shape(key.cell)[shape]]
         self.points = np.concatenate([origin + self.rule[0] @ axes.T for origin, axes in maps])
         self.traces = compound(np.array([axes for _, axes in maps]), key.k)

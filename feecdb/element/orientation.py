@@ -8,34 +8,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array
 
-from feecdb.arrays import Array, numbers
+from feecdb.arrays import Array
 from feecdb.cells import Cell, face_shapes, faces_by_shape, neighbours
 from feecdb.element.sparse import read_csr
-from feecdb.errors import InvalidArgument
+from feecdb.element.vertex_ids import as_vertex_ids, check_distinct
 from feecdb.record import Record
-
-
-def as_vertex_ids(vertex_ids: Any, cell: Cell, ndim: int) -> Array:
-    """Check the global vertex numbers of one cell (`ndim` 1) or of many (`ndim` 2)."""
-    count = len(cell.vertices)
-    expected = f"({count},)" if ndim == 1 else f"(cells, {count})"
-    try:
-        ids = np.asarray(vertex_ids)
-    except ValueError:
-        raise InvalidArgument(f"vertex numbers must have shape {expected}") from None
-    if ids.ndim != ndim or ids.shape[-1] != count:
-        raise InvalidArgument(
-            f"a {cell.name}'s vertex numbers must have shape {expected}, found {ids.shape}"
-        )
-    if ids.dtype.kind not in "iu":
-        raise InvalidArgument(f"vertex numbers must be integers, found dtype {ids.dtype}")
-    ordered = np.sort(ids.reshape(-1, count))
-    repeats = np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))
-    if len(repeats):
-        which = f"cell {repeats[0]}" if ndim == 2 else "the cell"
-        found = ids.reshape(-1, count)[repeats[0]].tolist()
-        raise InvalidArgument(f"{which} has a vertex number twice: {found}")
-    return ids
 
 
 class FaceOrientation:
@@ -101,6 +78,7 @@ class Orientation:
     def matrix(self, vertex_ids: Any, inverse: bool) -> csr_array:
         """Give T or T⁻¹ for one cell."""
         ids = as_vertex_ids(vertex_ids, self._cell, 1)
+        check_distinct(ids)
         blocks: list[Any] = []
         done = 0
         for face, dofs, matrices in self._faces:
@@ -110,21 +88,10 @@ class Orientation:
             done = dofs.stop
         return csr_array(block_diag([*blocks, eye_array(self._dim - done)], format="csr"))
 
-    def apply(self, data: Any, vertex_ids: Any, axis: int, inverse: bool, transpose: bool) -> Array:
-        """Multiply a copy of `data`, whose first axis runs over cells, along `axis`."""
-        ids, result = as_vertex_ids(vertex_ids, self._cell, 2), numbers("data", data).copy()
-        is_axis = result.ndim > 1 and axis in (*range(1 - result.ndim, 0), *range(1, result.ndim))
-        if not is_axis or (len(result), result.shape[int(axis)]) != (len(ids), self._dim):
-            raise InvalidArgument(
-                f"data must have {len(ids)} cells on axis 0 and {self._dim} DOFs on axis "
-                f"{axis!r}, found shape {result.shape}"
-            )
-        if result.size:
-            self._multiply(result.swapaxes(1, int(axis)), ids, inverse, transpose)
-        return result
-
-    def _multiply(self, data: Array, ids: Array, inverse: bool, transpose: bool) -> None:
-        for face, dofs, matrices in self._faces:
+    def multiply(self, data: Array, ids: Array, inverse: bool, transpose: bool) -> None:
+        """Multiply `data` (cell, DOF, ...) in place, all cells with equal matrices at once."""
+        check_distinct(ids)
+        for face, dofs, matrices in self._faces if data.size else ():
             labels = matrices.classes(ids[:, face])
             order = labels.argsort(kind="stable")
             for cells in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):

@@ -12,8 +12,7 @@ import h5py
 import numpy as np
 from zlib_ng.zlib_ng import crc32
 
-from feecdb.arrays import Array
-from feecdb.element.modal import chunks
+from feecdb.arrays import Array, chunks
 from feecdb.errors import StoreError, TooLarge, size_text
 from feecdb.store.atomic import publish, temporary_name
 from feecdb.store.hdf5 import LIBVER

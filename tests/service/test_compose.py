@@ -37,7 +37,9 @@ def test_the_services(services):
         s["healthcheck"]["test"] and s["user"] in ("feecdb", "postgres") for s in services.values()
     )
     assert services["api"]["volumes"] == services["worker"]["volumes"]
-    for line in re.findall("COPY (.*)", (CHECKOUT / "workers" / "Dockerfile").read_text()):
+    for line in re.findall(
+        "COPY (?!--from)(.*)", (CHECKOUT / "workers" / "Dockerfile").read_text()
+    ):
         assert all((CHECKOUT / source).exists() for source in line.split()[:-1])
 
 

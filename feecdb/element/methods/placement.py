@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+import math
 from typing import TYPE_CHECKING
 
-from feecdb.arrays import Array
+import numpy as np
+
+from feecdb.arrays import Array, numbers
 from feecdb.element import maps
+from feecdb.element.kernel import Kernel, Purpose, open_kernel
 from feecdb.element.methods.identity import Identity
+from feecdb.element.vertex_ids import as_int64, as_vertex_ids, check_distinct
+from feecdb.errors import InvalidArgument
 from feecdb.indices import compound
+from feecdb.lazy import lazy
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -20,7 +26,11 @@ if TYPE_CHECKING:
 class Placement(Identity):
     """The methods that place the basis on a mesh."""
 
-    @cached_property
+    @lazy
+    def _orientation_kernel(self) -> Kernel:
+        return open_kernel(self._record, Purpose.ORIENTATION)
+
+    @lazy
     def _orientation(self) -> Orientation:
         from feecdb.element.orientation import Orientation
 
@@ -68,7 +78,25 @@ class Placement(Identity):
         ndarray
             A new array of the shape of `data`.
         """
-        return self._orientation.apply(data, vertex_ids, axis, bool(inverse), bool(transpose))
+        ids, given = as_vertex_ids(vertex_ids, self.cell, 2), numbers("data", data)
+        is_axis = axis in (*range(1 - given.ndim, 0), *range(1, given.ndim))
+        if not is_axis or (len(given), given.shape[int(axis)]) != (len(ids), self.dim):
+            raise InvalidArgument(
+                f"data must have {len(ids)} cells on axis 0 and {self.dim} DOFs on axis "
+                f"{axis!r}, found shape {given.shape}"
+            )
+        result = np.array(given, complex if np.iscomplexobj(given) else float, order="C")
+        reals = result[..., None].view(float)
+        place = int(axis) % given.ndim
+        before, after = math.prod(reals.shape[1:place]), math.prod(reals.shape[place + 1 :])
+        matrix = bool(inverse) + 2 * bool(transpose)
+        try:
+            by_cell = reals.reshape(len(ids), before, self.dim, after)
+            self._orientation_kernel.orient(matrix, as_int64(ids), by_cell)
+        except InvalidArgument:
+            check_distinct(ids)  # This names the user's own numbers.
+            raise
+        return result.astype(given.dtype, copy=False)
 
     def push_forward(self, values: ArrayLike, jacobians: ArrayLike) -> Array:
         """Map values of k-forms from the reference cell to its image in m ≥ n dimensions.

@@ -3,33 +3,45 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from feecdb.arrays import Array, as_dofs, as_points, check_memory
+from feecdb.arrays import Array, as_dofs, as_points, check_memory, chunks, doubles
 from feecdb.element import maps
+from feecdb.element.kernel import Kernel, Purpose, open_kernel
 from feecdb.element.methods.identity import Identity
-from feecdb.element.modal import ModalBasis
-from feecdb.element.product import ProductBasis, read_basis
 from feecdb.element.table import Table, stored_table
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.gauss import check_degree, quadrature
 from feecdb.indices import compound
 from feecdb.keys import has_dense_table
+from feecdb.lazy import lazy
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+#: For more functions than this, one table of the basis is cheaper than a sum for each.
+_FEW_FUNCTIONS = 16
+
+
 class Values(Identity):
     """The methods that tabulate."""
 
-    @cached_property
-    def _basis(self) -> ModalBasis | ProductBasis:
-        return read_basis(self._record.arrays, self.cell, self.k)
+    @lazy
+    def _values_kernel(self) -> Kernel:
+        return open_kernel(self._record, Purpose.VALUES)
+
+    @lazy
+    def _d_kernel(self) -> Kernel:
+        return open_kernel(self._record, Purpose.D)
+
+    @lazy
+    def _function_kernel(self) -> Kernel:
+        return open_kernel(self._record, Purpose.FUNCTIONS)
 
     def tabulate(
         self, points: ArrayLike, derivatives: int = 0, *, out: Array | None = None
@@ -49,19 +61,9 @@ class Values(Identity):
         -------
         ndarray, shape (C(n + derivatives, n), m, dim, components)
         """
-        basis = self._basis
-        # At one point the general checks take as long as the work, so a repeat goes round them.
-        if (
-            type(points) is np.ndarray
-            and points.shape == (1, self.n)
-            and points.dtype.char == "d"
-            and out is None
-            and type(derivatives) is int
-            and type(basis) is ModalBasis
-            and (known := basis.at_one_point.get(derivatives))
-            and math.isfinite(sum(point := points.tolist()[0]))
-        ):
-            return known[0].dot(basis.modes.at_point(point)).reshape(known[1])  # type: ignore[no-any-return]
+        kernel = self._values_kernel
+        if out is None and (table := kernel.try_tabulate(derivatives, points)) is not None:
+            return table
         x = as_points(points, self.n)
         derivatives = whole_number("derivatives", derivatives)
         shape = math.comb(self.n + derivatives, self.n), len(x), self.dim, len(self.components)
@@ -69,7 +71,8 @@ class Values(Identity):
             out = _allocate(shape, x.dtype)
         else:
             x = _check_out(out, shape, x)
-        basis.tabulate(x, *self._nonzero_orders(derivatives, out))
+        derivatives, nonzero = self._nonzero_orders(derivatives, out)
+        _fill(partial(kernel.tabulate, derivatives), x, nonzero)
         return out
 
     def _nonzero_orders(self, derivatives: int, out: Array) -> tuple[int, Array]:
@@ -93,7 +96,7 @@ class Values(Identity):
         """
         x = as_points(points, self.n)
         out = _allocate((len(x), self.dim, math.comb(self.n, self.k + 1)), x.dtype)
-        self._basis.tabulate_d(x, out)
+        _fill(self._d_kernel.tabulate_d, x, out)
         return out
 
     def evaluate(self, dofs: ArrayLike, points: ArrayLike, derivatives: int = 0) -> Array:
@@ -116,9 +119,23 @@ class Values(Identity):
         columns = values.reshape(self.dim, -1)
         shape = math.comb(self.n + derivatives, self.n), len(x), columns.shape[1]
         out = _allocate((*shape, len(self.components)), np.result_type(x, values))
-        if out.size:
-            self._basis.evaluate(columns, x, *self._nonzero_orders(derivatives, out))
+        derivatives, nonzero = self._nonzero_orders(derivatives, out)
+        self._evaluate(columns.real, derivatives, doubles(x), nonzero.real)
+        if np.iscomplexobj(values):
+            self._evaluate(columns.imag, derivatives, doubles(x), nonzero.imag)
         return out if values.ndim == 2 else out[:, :, 0]
+
+    def _evaluate(self, columns: Array, derivatives: int, points: Array, out: Array) -> None:
+        """Fill `out` (derivative, point, function, component) from real DOFs (DOF, function)."""
+        if columns.shape[1] > _FEW_FUNCTIONS:
+            entries_a_point = len(out) * self.dim * len(self.components)
+            for chunk in chunks(len(points), 2**19 // entries_a_point):
+                out[:, chunk] = columns.T @ self.tabulate(points[chunk], derivatives)
+            return
+        values = np.empty((len(out), len(points), len(self.components)))
+        for function, dofs in enumerate(columns.T):
+            self._function_kernel.evaluate(doubles(dofs), derivatives, points, values)
+            out[:, :, function] = values
 
     def table(self, degree: int | None = None) -> Table:
         """Give the basis and its d at quadrature points, computed once and stored.
@@ -191,6 +208,18 @@ class Values(Identity):
         values = self.tabulate_trace(face, points)
         arrays = {"points": points, "weights": weights, "values": values, "d": d}
         return Table(degree, arrays.__getitem__)
+
+
+def _fill(tabulate: Callable[[Array, Array], None], points: Array, out: Array) -> None:
+    """Have a kernel fill `out` (..., point, DOF, component), which it can do only in doubles."""
+    if out.dtype == np.float64:
+        tabulate(doubles(points), out)
+        return
+    for chunk in chunks(len(points), 2**17 * len(points) // (out.size or 1)):
+        rounded = out[..., chunk, :, :]
+        table = np.empty(rounded.shape)
+        tabulate(doubles(points[chunk]), table)
+        rounded[...] = table
 
 
 def _allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:

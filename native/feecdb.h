@@ -1,0 +1,241 @@
+/* feecdb: finite element differential forms, for C99 and C++. This header is the reference.
+ *
+ * Arrays are doubles in C order, owned by the caller unless a comment says "borrowed": those belong
+ * to the element and last until it is closed. All numbering starts at 0. An element of k-forms on
+ * a cell of dimension n has `dim` basis functions, each with C(n, k) components: the alternators
+ * in lexicographic order, so (dx^dy, dx^dz, dy^dz) for a 2-form in 3D.
+ *
+ * A function that can fail returns FEECDB_OK or an error code. Nothing prints or exits. Only the
+ * calls that open something read files or allocate. An open element never changes, so any number
+ * of threads may share it. A call takes up to 256 KiB of stack. */
+#ifndef FEECDB_H
+#define FEECDB_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Errors --------------------------------------------------------------------------------- */
+
+enum {
+    FEECDB_OK = 0,
+    FEECDB_INVALID_ARGUMENT = 1,
+    FEECDB_NOT_FOUND = 2,    /* no such file, or the element was exported without what is asked */
+    FEECDB_CANNOT_READ = 3,  /* the system refuses the file */
+    FEECDB_DAMAGED = 4,      /* a checksum, shape or index is wrong */
+    FEECDB_NEWER_FORMAT = 5, /* a later feecdb wrote it */
+    FEECDB_NO_MEMORY = 6,
+    FEECDB_NO_HDF5 = 7 /* the library was compiled without -DFEECDB_HDF5 */
+};
+
+/* Says what a code means. For the calling thread's latest failure it also names the cause, and the
+ * text then lasts until that thread's next failure. */
+const char *feecdb_message(int code);
+
+/* ---- Opening and closing -------------------------------------------------------------------- */
+
+typedef struct feecdb_element feecdb_element;
+
+/* Opens a file from `feecdb get ... --format hdf5`. On failure *element is NULL, here and below.
+ * Two threads may open files at once only if HDF5 is thread-safe. */
+int feecdb_open(const char *path, feecdb_element **element);
+
+/* Opens an element that `feecdb populate` has put in a folder. A NULL store is $FEECDB_STORE, or
+ * else the user's cache folder. A NULL variant is "moments". */
+int feecdb_open_stored(const char *store, const char *family, int n, int k, int r,
+                       const char *variant, feecdb_element **element);
+
+enum { FEECDB_INT8, FEECDB_INT16, FEECDB_INT32, FEECDB_INT64, FEECDB_DOUBLE, FEECDB_TEXT };
+
+/* A dataset or attribute of the file format. A number has rank 0, and a text rank 1. */
+typedef struct {
+    const char *name;
+    int type;
+    int rank;
+    size_t shape[3];
+    const void *data;
+    size_t bytes;
+    int64_t crc32; /* of the data in little-endian order, or -1 if there is none to check */
+} feecdb_array;
+
+/* Opens an element from memory, as the source from `feecdb get ... --format c` does. The arrays
+ * are checked and copied. */
+int feecdb_open_arrays(size_t count, const feecdb_array *arrays, feecdb_element **element);
+
+/* Closing NULL is harmless. */
+void feecdb_close(feecdb_element *element);
+
+/* ---- Facts ---------------------------------------------------------------------------------- */
+
+/* Whether a call is about the element's k-forms u, or about the (k+1)-forms du. */
+enum { FEECDB_U = 0, FEECDB_DU = 1 };
+
+const char *feecdb_family(const feecdb_element *element); /* borrowed, as all texts are */
+const char *feecdb_fingerprint(const feecdb_element *element);
+int feecdb_n(const feecdb_element *element);
+int feecdb_k(const feecdb_element *element);
+int feecdb_r(const feecdb_element *element);
+int feecdb_dim(const feecdb_element *element);
+int feecdb_max_degree(const feecdb_element *element);
+
+/* C(n, k) for FEECDB_U, and C(n, k + 1) for FEECDB_DU. */
+int feecdb_components(const feecdb_element *element, int form);
+
+/* C(n + derivatives, n): the partial derivatives up to this order, with the values. */
+size_t feecdb_derivative_count(const feecdb_element *element, int derivatives);
+
+/* "avx512", "avx2" or "portable": the best that this processor has. Where results must not depend
+ * on the machine, set $FEECDB_KERNEL to one of these, and none better is used. */
+const char *feecdb_instructions(void);
+
+/* ---- The cell and its faces ----------------------------------------------------------------- */
+
+typedef struct {
+    int vertex_count;
+    const int *vertices;  /* borrowed: the cell's vertex numbers, increasing */
+    int first_dof;        /* the face's own DOFs are consecutive */
+    int dof_count;
+    const double *origin; /* borrowed, (n): the face is the image of t -> origin + axes t */
+    const double *axes;   /* borrowed, (n, d) */
+    int sign;             /* for a facet +1 if it is oriented outward, else -1; for the rest 0 */
+} feecdb_face;
+
+/* Borrowed, (feecdb_face_count(element, 0), n). */
+const double *feecdb_vertices(const feecdb_element *element);
+
+/* The number of faces of dimension d, or 0 if d is not from 0 to n. Facets have d = n - 1. */
+int feecdb_face_count(const feecdb_element *element, int d);
+
+/* Describes the i-th face of dimension d. */
+int feecdb_get_face(const feecdb_element *element, int d, int i, feecdb_face *face);
+
+/* ---- Values at any points ------------------------------------------------------------------- */
+
+/* The basis and its partial derivatives up to any order, which come by total order: in 3D as 000,
+ * 100, 010, 001, 200, 110, 101, 020, 011, 002.
+ *   points  (count, n)
+ *   out     (feecdb_derivative_count, count, dim, C(n, k)) */
+int feecdb_tabulate(const feecdb_element *element, int derivatives, size_t count,
+                    const double *points, double *out);
+
+/* The exterior derivative of the basis.
+ *   out     (count, dim, C(n, k + 1)) */
+int feecdb_tabulate_d(const feecdb_element *element, size_t count, const double *points,
+                      double *out);
+
+/* The trace of the basis, or of its d, on a facet and in the facet's coordinates.
+ *   points  (count, n - 1)
+ *   out     (count, dim, C(n - 1, k + form)) */
+int feecdb_tabulate_trace(const feecdb_element *element, int form, int facet, size_t count,
+                          const double *points, double *out);
+
+/* The function with these DOFs, without forming the table of the basis.
+ *   dofs    (dim)
+ *   out     (feecdb_derivative_count, count, C(n, k)) */
+int feecdb_evaluate(const feecdb_element *element, const double *dofs, int derivatives,
+                    size_t count, const double *points, double *out);
+
+/* ---- Tables at quadrature points ------------------------------------------------------------ */
+
+/* As a degree: the one that is exact for the mass matrix. As a proxy: the element's own. */
+enum { FEECDB_DEFAULT = -1 };
+
+/* Collapsed Gauss-Jacobi rules, of any degree up to 400. */
+enum { FEECDB_GAUSS = 0 };
+
+/* The number of points of a rule that is exact up to `degree` in each factor of the cell. */
+int feecdb_table_size(const feecdb_element *element, int rule, int degree, size_t *count);
+
+/* That rule, with the basis and its d at its points. Any of the four arrays may be NULL.
+ *   points  (count, n)
+ *   weights (count)
+ *   values  (count, dim, C(n, k))
+ *   d       (count, dim, C(n, k + 1)) */
+int feecdb_table(const feecdb_element *element, int rule, int degree, double *points,
+                 double *weights, double *values, double *d);
+
+/* The same for the trace on a facet, in the facet's coordinates: n - 1 stands for n. */
+int feecdb_trace_table_size(const feecdb_element *element, int facet, int rule, int degree,
+                            size_t *count);
+int feecdb_trace_table(const feecdb_element *element, int facet, int rule, int degree,
+                       double *points, double *weights, double *values, double *d);
+
+/* ---- Orientation ---------------------------------------------------------------------------- */
+
+/* Given the global numbers of a cell's vertices, sum_j T[i, j] phi_j is the cell's part of a global
+ * basis function. */
+enum {
+    FEECDB_T = 0,                  /* reference functions or loads to global ones */
+    FEECDB_T_INVERSE = 1,          /* and back */
+    FEECDB_T_TRANSPOSE = 2,        /* global DOF values to reference ones */
+    FEECDB_T_INVERSE_TRANSPOSE = 3 /* and back */
+};
+
+/* Multiplies each cell's data, in place, by one of these matrices along the axis of the DOFs. So a
+ * cell matrix A becomes T A T^t by two calls with FEECDB_T, in which (before, after) is (1, dim)
+ * and (dim, 1). On failure the data are unchanged.
+ *   vertex_ids (cells, vertices)
+ *   data       (cells, before, dim, after) */
+int feecdb_orient(const feecdb_element *element, int matrix, size_t cells,
+                  const int64_t *vertex_ids, size_t before, size_t after, double *data);
+
+/* ---- Maps to a cell in m dimensions, n <= m <= 8 --------------------------------------------- */
+
+/* Below, j = k + form. `out` may be the input array if their shapes are equal. For a curved cell,
+ * call once for each point.
+ *   jacobian  (m, n): the derivative of physical coordinate a along reference axis b is at [a, b]
+ *   reference (count, C(n, j))
+ *   physical  (count, C(m, j)) */
+int feecdb_push_forward(const feecdb_element *element, int form, int m, const double *jacobian,
+                        size_t count, const double *reference, double *out);
+int feecdb_pull_back(const feecdb_element *element, int form, int m, const double *jacobian,
+                     size_t count, const double *physical, double *out);
+
+/* sqrt(det(J^t J)), by which the map scales quadrature weights. */
+int feecdb_volume(const feecdb_element *element, int m, const double *jacobian, double *volume);
+
+/* A 1-form is the vector of its components. An (m-1)-form u is the flux v for which du = div v. */
+enum { FEECDB_NO_PROXY = 0, FEECDB_CURL = 1, FEECDB_DIV = 2 };
+
+/* The proxy that FEECDB_DEFAULT stands for. */
+int feecdb_proxy(const feecdb_element *element, int form);
+
+/* Turn components of forms into vectors, and back. Both arrays are (count, C(m, j)), and `out` may
+ * be the input. */
+int feecdb_to_proxy(const feecdb_element *element, int form, int proxy, int m, size_t count,
+                    const double *components, double *out);
+int feecdb_from_proxy(const feecdb_element *element, int form, int proxy, int m, size_t count,
+                      const double *vectors, double *out);
+
+/* ---- Interpolation and d -------------------------------------------------------------------- */
+
+/* The points at which `feecdb_interpolate` wants a form: borrowed, (feecdb_interpolation_size, n).
+ * The DOFs are exact for all polynomials of the element's complex. */
+size_t feecdb_interpolation_size(const feecdb_element *element);
+const double *feecdb_interpolation_points(const feecdb_element *element);
+
+/* Applies the DOFs to a form on the reference cell.
+ *   values  (feecdb_interpolation_size, C(n, k))
+ *   dofs    (dim) */
+int feecdb_interpolate(const feecdb_element *element, const double *values, double *dofs);
+
+/* Compressed sparse rows: row i has the entries e with starts[i] <= e < starts[i + 1]. */
+typedef struct {
+    int rows;
+    int columns;
+    const int *starts;
+    const int *indices;
+    const double *values;
+} feecdb_sparse;
+
+/* Borrowed: the map from the DOFs of u to those of du in the next element of the complex. */
+const feecdb_sparse *feecdb_derivative_matrix(const feecdb_element *element);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,63 @@
+/* Error codes, and each thread's latest cause. */
+
+static THREAD_LOCAL struct {
+    int code;
+    char text[512];
+} latest_failure;
+
+static int fail_with(int code, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+static int fail(int code, const char *format, ...) PRINTF_LIKE(2, 3);
+
+static int fail_with(int code, const char *format, va_list arguments) {
+    /* An argument may be the latest text itself. */
+    char text[sizeof latest_failure.text];
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    memcpy(latest_failure.text, text, strlen(text) + 1);
+    latest_failure.code = code;
+    return code;
+}
+
+static int fail(int code, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    fail_with(code, format, arguments);
+    va_end(arguments);
+    return code;
+}
+
+static int missing_argument(const char *function) {
+    fail(FEECDB_INVALID_ARGUMENT, "%s was given a null pointer, or an element that is not open",
+         function);
+    return FEECDB_INVALID_ARGUMENT;
+}
+
+static int check_form(int form) {
+    if (form == FEECDB_U || form == FEECDB_DU)
+        return FEECDB_OK;
+    fail(FEECDB_INVALID_ARGUMENT, "the form must be FEECDB_U or FEECDB_DU, found %d", form);
+    return FEECDB_INVALID_ARGUMENT;
+}
+
+static int check_points(size_t count, int n, const double *points) {
+    for (size_t i = 0; i < count * n; i++)
+        if (!isfinite(points[i]))
+            return fail(FEECDB_INVALID_ARGUMENT, "point %zu is not finite", i / n);
+    return FEECDB_OK;
+}
+
+const char *feecdb_message(int code) {
+    static const char *const meanings[] = {
+        "no error",
+        "an argument is not allowed",
+        "not found",
+        "the file cannot be read",
+        "the element's data are damaged",
+        "the element is from a later version: upgrade feecdb",
+        "out of memory",
+        "feecdb was compiled without HDF5",
+    };
+    if (code != FEECDB_OK && code == latest_failure.code)
+        return latest_failure.text;
+    const int known = (int)(sizeof meanings / sizeof *meanings);
+    return 0 <= code && code < known ? meanings[code] : "not an error code of feecdb";
+}

@@ -1,0 +1,75 @@
+/* Collapsed Gauss-Jacobi rules on products of simplices. */
+
+/* The Jacobi polynomial P_order^(b, 0) at t in (-1, 1), and its derivative. */
+static double jacobi(int order, double b, double t, double *slope) {
+    double before = 1;
+    double value = ((b + 2) * t + b) / 2;
+    for (int a = 2; a <= order; a++) {
+        const double c = 2 * a + b;
+        const double sum = (c - 1) * (c * (c - 2) * t + b * b) * value -
+                           2 * (a + b - 1) * (a - 1) * c * before;
+        before = value;
+        value = sum / (2 * a * (a + b) * (c - 2));
+    }
+    const double c = 2 * order + b;
+    *slope = order * ((b - c * t) * value + 2 * (order + b) * before) / (c * (1 - t) * (1 + t));
+    return value;
+}
+
+/* The rule on [0, 1] for the weight (1 - y)^power, by Newton's method with the roots that are
+ * already found divided out. */
+static void gauss_jacobi(int order, int power, double *nodes, double *weights) {
+    const double pi = acos(-1.0);
+    for (int i = 0; i < order; i++) {
+        double t = -cos(pi * (i + 0.75) / (order + (power + 1) / 2.0));
+        double slope = 1;
+        double step = 1;
+        for (int tries = 0; tries < 100 && fabs(step) > 1e-15; tries++) {
+            const double value = jacobi(order, power, t, &slope);
+            double poles = 0;
+            for (int j = 0; j < i; j++)
+                poles += 1 / (t - (2 * nodes[j] - 1));
+            step = value / (slope - value * poles);
+            t -= step;
+        }
+        jacobi(order, power, t, &slope);
+        nodes[i] = (1 + t) / 2;
+        weights[i] = 1 / ((1 - t) * (1 + t) * slope * slope);
+    }
+}
+
+static size_t gauss_size(const struct cell *cell, int degree) {
+    size_t count = 1;
+    for (int axis = 0; axis < cell->n; axis++)
+        count *= degree / 2 + 1;
+    return count;
+}
+
+static void make_gauss_rule(const struct cell *cell, int degree, struct gauss_rule *rule) {
+    rule->cell = *cell;
+    rule->order = degree / 2 + 1;
+    rule->count = gauss_size(cell, degree);
+    for (int axis = 0; axis < cell->n; axis++) {
+        const int power = axis - factor_start(cell, axis);
+        gauss_jacobi(rule->order, power, rule->nodes[axis], rule->weights[axis]);
+    }
+}
+
+/* Fills in one point, and returns its weight. The last axis runs fastest, and a coordinate y scales
+ * the earlier ones of its factor by 1 - y. */
+static double gauss_point(const struct gauss_rule *rule, size_t number, double *x) {
+    double weight = 1;
+    int axis = rule->cell.n;
+    for (int f = rule->cell.factor_count - 1; f >= 0; f--) {
+        double scale = 1;
+        for (int i = 0; i < rule->cell.factors[f]; i++) {
+            axis--;
+            const double y = rule->nodes[axis][number % rule->order];
+            weight *= rule->weights[axis][number % rule->order];
+            number /= rule->order;
+            x[axis] = scale * y;
+            scale *= 1 - y;
+        }
+    }
+    return weight;
+}
