@@ -2,6 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 C_FILES := $(wildcard native/*.[ch] native/src/* native/python/*.c)
+OTHER_C_FILES := $(wildcard tests/*/*.c examples/*/*.cpp benchmarks/*.cpp)
+C_INCLUDES = $(shell pkg-config --cflags hdf5) \
+	-isystem $(shell $(BIN)/python -c "import sysconfig; print(sysconfig.get_path('include'))")
 
 .PHONY: populate test lint bench load
 
@@ -16,6 +19,8 @@ lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	clang-format --dry-run --Werror $(C_FILES) $(OTHER_C_FILES)
+	clang-tidy --quiet native/python/extension.c -- -std=c99 -DFEECDB_HDF5 $(C_INCLUDES)
 
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -11,11 +11,13 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import accuracy, builds, look_ups, report, scaling, tabulation
+from benchmarks import accuracy, builds, compiled, look_ups, report, scaling, tabulation
 
 SECTIONS = {
     "tabulate": tabulation.many_points,
     "point": tabulation.one_point,
+    "threads": tabulation.two_threads,
+    "compiled": compiled.run,
     "evaluate": tabulation.one_function,
     "fiat": tabulation.beside_fiat,
     "look-up": look_ups.run,

@@ -53,7 +53,7 @@ def run():
         partial(basix.create_element, lagrange, interval, 1),
         partial(basix.create_element, lagrange, interval, 0, discontinuous=True),
     )
-    ratio = speed_up("get from memory", ours, min(others), 10)
+    ratio = speed_up("get from memory", ours, min(others))
     row(
         "get from memory",
         duration(ours),

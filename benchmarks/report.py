@@ -1,6 +1,7 @@
 """Tables in Markdown as they are measured, and one plot of all ratios that have a target."""
 
 from collections import defaultdict
+from statistics import geometric_mean
 
 from matplotlib.figure import Figure
 
@@ -34,7 +35,16 @@ def speed_up(group, ours, theirs, target=None):
 def conclude(path):
     if not _ratios:
         return
-    table("Summary: the peer's time over ours", "work", "cases", "worst", "best", "target", "met")
+    table(
+        "Summary: the peer's time over ours",
+        "work",
+        "cases",
+        "worst",
+        "geometric mean",
+        "best",
+        "target",
+        "met",
+    )
     figure = Figure(figsize=(9, 1.2 + 0.42 * len(_ratios)), layout="constrained")
     axes = figure.add_subplot(
         xscale="log", xlabel="the peer's time over feecdb's (black: the target)"
@@ -46,6 +56,7 @@ def conclude(path):
             group,
             len(ratios),
             f"{min(ratios):.2f}×",
+            f"{geometric_mean(ratios):.2f}×",
             f"{max(ratios):.2f}×",
             f"{target:.3g}×" if target else "",
             met,

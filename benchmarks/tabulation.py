@@ -1,5 +1,7 @@
 """Tabulation with first derivatives."""
 
+import operator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import FIAT
@@ -11,74 +13,55 @@ from benchmarks.report import duration, row, speed_up, table
 from benchmarks.timing import best_times
 from feecdb.indices import graded
 
-LOW = [
-    (f, n, k, r) for f in ("P-", "P", "Q-", "S") for n in (2, 3) for k in range(n) for r in (1, 2)
-]
-SIMPLICES = [(f, 3, k, r) for f in ("P-", "P") for k in (1, 2) for r in range(3, 11)]
-CUBES = [(f, 3, k, r) for f in ("Q-", "S") for k in (1, 2) for r in (6, 8)]
+SIMPLICES = [(f, 3, k, r) for f in ("P-", "P") for k in (1, 2) for r in range(1, 11)]
+LOW = [(f, 2, k, r) for f in ("P-", "P") for k in (0, 1) for r in (1, 2)]
+LOW += [(f, n, k, r) for f in ("Q-", "S") for n in (2, 3) for k in range(n) for r in (1, 2)]
+#: A title, the keys, the least speed-up over Basix, and the least over writing the output.
 GROUPS = [
-    ("tabulate, P- and P, r = 3..10", 2.5, (1000, 10000), SIMPLICES),
-    ("tabulate, Q- and S, r = 6, 8", 8, (1000, 10000), CUBES),
-    ("tabulate, r = 1, 2", 1, (10000,), LOW),
+    ("tabulate, P- and P, r = 1..10", SIMPLICES, 2.5, None),
+    ("tabulate, S, r = 6, 8", [("S", 3, k, r) for k in (1, 2) for r in (6, 8)], 25, None),
+    ("tabulate, Q-, r = 6, 8", [("Q-", 3, k, r) for k in (1, 2) for r in (6, 8)], None, 1 / 2),
+    ("tabulate, other cells, r = 1, 2", LOW, 1, None),
 ]
+COLUMNS = "element", "points", "feecdb", "Basix", "speed-up", "with out=", "over writing the output"
+
+
+def time_tables(element, peer, count):
+    """Time our table, Basix's, ours with `out=`, and merely writing to that array."""
+    points = random_points(element.cell, count)
+    out = element.tabulate(points, 1)
+    calls = (
+        partial(element.tabulate, points, 1),
+        partial(peer.tabulate, 1, points),
+        partial(element.tabulate, points, 1, out=out),
+        partial(out.fill, 1),
+    )
+    if out.nbytes < 2e8:
+        return best_times(*calls, seconds=0.4, rounds=7)
+    # A virtual machine can be slow to supply memory that has lain idle. Repeated at once, each
+    # call gets back the memory that it has just freed.
+    return [best_times(call, seconds=0)[0] for call in calls]
 
 
 def many_points():
-    for group, target, counts, keys in GROUPS:
-        columns = (
-            "element",
-            "points",
-            "feecdb",
-            "Basix",
-            "speed-up",
-            "with out=",
-            "that over writing the output",
-        )
-        table(group, *columns)
+    for group, keys, over_basix, over_writing in GROUPS:
+        table(group, *COLUMNS)
         for key in keys:
             element = feecdb.get(*key)
             peer = checked_basix_element(element)
-            for count in counts:
-                points = random_points(element.cell, count)
-                out = element.tabulate(points, 1)
-                calls = (
-                    partial(element.tabulate, points, 1),
-                    partial(peer.tabulate, 1, points),
-                    partial(element.tabulate, points, 1, out=out),
-                    partial(out.fill, 1),
-                )
-                if out.nbytes > 2e8:
-                    # A virtual machine can be slow to supply memory that has lain idle. Repeated
-                    # at once, each call gets back the memory that it has just freed.
-                    times = [best_times(call, seconds=0)[0] for call in calls]
-                else:
-                    times = best_times(*calls, seconds=0.4, rounds=7)
-                ours, theirs, reused, writing = times
-                ratio = speed_up(group, ours, theirs, target)
-                row(
-                    element.key,
-                    count,
-                    duration(ours),
-                    duration(theirs),
-                    ratio,
-                    duration(reused),
-                    f"{reused / writing:.1f}×",
-                )
+            for count in (1000, 10000):
+                ours, theirs, reused, writing = time_tables(element, peer, count)
+                ratio = speed_up(group, ours, theirs, over_basix)
+                if over_writing:
+                    speed_up(f"{group}, beside writing the output", reused, writing, over_writing)
+                times = duration(ours), duration(theirs), ratio, duration(reused)
+                row(element.key, count, *times, f"{reused / writing:.1f}×")
 
 
 def one_point():
-    table("One point", "element", "derivatives", "feecdb", "Basix", "speed-up")
-    keys = [
-        ("P", 2, 0, 1),
-        ("P-", 3, 1, 1),
-        ("P-", 3, 1, 2),
-        ("Q-", 3, 1, 1),
-        ("P-", 3, 1, 3),
-        ("S", 3, 1, 2),
-        ("P-", 3, 1, 6),
-        ("Q-", 3, 1, 6),
-    ]
-    for key in keys:
+    table("One point from Python", "element", "derivatives", "feecdb", "Basix", "speed-up")
+    keys = [("P", 2, 0, 1), ("P-", 3, 1, 2), ("P-", 3, 1, 3), ("S", 3, 1, 2)]
+    for key in [*keys, ("P-", 3, 1, 6), ("Q-", 3, 1, 6)]:
         element = feecdb.get(*key)
         peer, point = checked_basix_element(element), random_points(element.cell, 1)
         for order in (0, 1):
@@ -87,13 +70,22 @@ def one_point():
                 partial(peer.tabulate, order, point),
                 seconds=0.3,
             )
-            row(
-                element.key,
-                order,
-                duration(ours),
-                duration(theirs),
-                speed_up("tabulate, one point", ours, theirs),
-            )
+            ratio = speed_up("one point from Python", ours, theirs, 1.5)
+            row(element.key, order, duration(ours), duration(theirs), ratio)
+
+
+def two_threads():
+    table("Two tables of 20,000 points", "element", "two threads", "one", "speed-up")
+    for key in ("P-", 3, 1, 3), ("P-", 3, 1, 6):
+        element = feecdb.get(*key)
+        points = random_points(element.cell, 20000)
+        tables = [element.tabulate(points, 1) for _ in range(2)]
+        jobs = [partial(element.tabulate, points, 1, out=out) for out in tables]
+        with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
+            runs = [lambda p=pool, j=jobs: list(p.map(operator.call, j)) for pool in (two, one)]
+            ours, alone = best_times(*runs, seconds=3)
+        ratio = speed_up("two threads beside one", ours, alone, 1.7)
+        row(element.key, duration(ours), duration(alone), ratio)
 
 
 def one_function():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import lru_cache, reduce
 
 import numpy as np
@@ -57,15 +56,35 @@ def _simplex_rule(m: int, count: int) -> tuple[Array, Array]:
     """Collapse a cube: the last coordinate y scales the others by 1 − y."""
     points, weights = np.zeros((1, 0)), np.ones(1)
     for i in range(m):
-        points, weights = _product_rule((points, weights), _gauss_jacobi(count, i))
+        points, weights = _product_rule((points, weights), gauss_jacobi(count, i))
         points[:, :i] *= 1 - points[:, i:]
     return points, weights
 
 
 @lru_cache(maxsize=256)
-def _gauss_jacobi(count: int, power: int) -> tuple[Array, Array]:
-    """Give the Gauss rule for the weight (1 − y)^power on [0, 1]."""
-    from scipy.special import roots_jacobi
+def gauss_jacobi(count: int, power: int) -> tuple[Array, Array]:
+    """Give the Gauss rule for the weight (1 − y)^power on [0, 1]: points (count, 1), weights.
 
-    roots, weights = roots_jacobi(count, power, 0)
-    return frozen((roots[:, None] + 1) / 2), frozen(weights / math.pow(2, power + 1))
+    This is Golub and Welsch's method. SciPy has it too, but takes longer to import than a whole
+    export does.
+    """
+    i = np.arange(1.0, count + 1)
+    c = 2 * i + power
+    # Orthonormal polynomials: t p_i = beside_(i−1) p_(i−1) + middle_i p_i + beside_i p_(i+1).
+    middle = np.append(-power / (power + 2), -(power**2) / (c * (c + 2)))[:count]
+    beside = 2 * i * (i + power) / (c * np.sqrt(c**2 - 1))
+    roots = np.linalg.eigvalsh(np.diag(middle) + np.diag(beside[:-1], -1))
+    # One Newton step mends the last digits. By Christoffel and Darboux, at a root
+    # p_count′ = Σ p_i² / (beside p_(count−1)), and the weight is 1 / Σ p_i².
+    p = _orthonormal(middle, beside, roots)
+    roots -= p[-1] * beside[-1] * p[-2] / np.sum(p[:-1] ** 2, axis=0)
+    squares = np.sum(_orthonormal(middle, beside, roots)[:-1] ** 2, axis=0)
+    return frozen((roots[:, None] + 1) / 2), frozen(1 / (squares * (power + 1)))
+
+
+def _orthonormal(middle: Array, beside: Array, t: Array) -> Array:
+    """Run the recurrence from p_0 = 1, giving shape (degree, point)."""
+    p = [np.zeros_like(t), np.ones_like(t)]
+    for centre, before, after in zip(middle, [0, *beside], beside, strict=False):
+        p.append(((t - centre) * p[-1] - before * p[-2]) / after)
+    return np.array(p[1:])

@@ -1,5 +1,5 @@
 /* The feecdb library, as one translation unit: all but the names in feecdb.h stay private.
- * Each file uses only those above it. */
+ * Each source uses only those above it. `feecdb library` writes them out as one file. */
 #include "feecdb.h"
 
 #include <errno.h>

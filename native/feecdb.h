@@ -1,4 +1,5 @@
 /* feecdb: finite element differential forms, for C99 and C++. This header is the reference.
+ * `feecdb library` writes it.
  *
  * Arrays are doubles in C order, owned by the caller unless a comment says "borrowed": those belong
  * to the element and last until it is closed. All numbering starts at 0. An element of k-forms on
@@ -13,6 +14,8 @@
 
 #include <stddef.h>
 #include <stdint.h>
+
+#define FEECDB_VERSION "0.1.0"
 
 #ifdef __cplusplus
 extern "C" {
@@ -35,6 +38,10 @@ enum {
  * text then lasts until that thread's next failure. */
 const char *feecdb_message(int code);
 
+/* For bindings to languages whose arrays know their shapes: fails, with a message that gives both,
+ * unless they are equal. */
+int feecdb_check_shape(const char *name, int rank, const int64_t *found, const int64_t *expected);
+
 /* ---- Opening and closing -------------------------------------------------------------------- */
 
 typedef struct feecdb_element feecdb_element;
@@ -43,8 +50,8 @@ typedef struct feecdb_element feecdb_element;
  * Two threads may open files at once only if HDF5 is thread-safe. */
 int feecdb_open(const char *path, feecdb_element **element);
 
-/* Opens an element that `feecdb populate` has put in a folder. A NULL store is $FEECDB_STORE, or
- * else the user's cache folder. A NULL variant is "moments". */
+/* Opens an element that `feecdb populate` has put in a folder. A NULL or empty store is
+ * $FEECDB_STORE, or else the user's cache folder. A NULL or empty variant is "moments". */
 int feecdb_open_stored(const char *store, const char *family, int n, int k, int r,
                        const char *variant, feecdb_element **element);
 
@@ -95,8 +102,8 @@ const char *feecdb_instructions(void);
 
 typedef struct {
     int vertex_count;
-    const int *vertices;  /* borrowed: the cell's vertex numbers, increasing */
-    int first_dof;        /* the face's own DOFs are consecutive */
+    const int *vertices; /* borrowed: the cell's vertex numbers, increasing */
+    int first_dof;       /* the face's own DOFs are consecutive */
     int dof_count;
     const double *origin; /* borrowed, (n): the face is the image of t -> origin + axes t */
     const double *axes;   /* borrowed, (n, d) */

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 from hypothesis import settings
+from support.c_element import CElement, shared_library
 from support.postgres import Postgres
 
 import feecdb
@@ -101,3 +102,15 @@ def index_url(request, monkeypatch):
     url = request.getfixturevalue("postgres").new_database()
     monkeypatch.setenv("FEECDB_INDEX", url)
     return url
+
+
+@pytest.fixture(scope="session")
+def shared(tmp_path_factory):
+    """The C library, for ctypes."""
+    return shared_library(tmp_path_factory.mktemp("shared"))
+
+
+@pytest.fixture
+def in_c(shared, tmp_path):
+    """Open an element's exported file with the C library."""
+    return lambda element: CElement.exported(shared, element, tmp_path)

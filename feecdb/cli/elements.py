@@ -19,8 +19,10 @@ from feecdb.cli.arguments import (
     parse_key,
 )
 from feecdb.errors import InvalidArgument, require
-from feecdb.export.formats import FORMATS, write_with_tables
+from feecdb.export.c_source import default_name, write_c
+from feecdb.export.formats import FORMATS
 from feecdb.export.output import write_bytes
+from feecdb.export.standalone import write_with_tables
 
 
 def get(
@@ -30,7 +32,7 @@ def get(
         typer.Option(
             "--format",
             "-f",
-            help="summary, hdf5, json, npz or latex. Default: by the output's suffix.",
+            help="summary, hdf5, json, npz, latex or c. Default: by the output's suffix.",
         ),
     ] = None,
     output: Output = None,
@@ -42,8 +44,8 @@ def get(
 ) -> None:
     """Show an element, or export it.
 
-    hdf5 and npz go to a file, whose path is printed. The other formats are printed, unless
-    there is an --output.
+    hdf5, npz and c go to a file, whose path is printed; c has a header beside it. The other
+    formats are printed, unless there is an --output.
     """
     form = choose_format(form, output, {name: f.suffix for name, f in FORMATS.items()}, "summary")
     if quadrature_degree and form != "hdf5":
@@ -51,6 +53,10 @@ def get(
     element, chosen = open_element(words, store, compute=compute), FORMATS[form]
     if chosen.is_text and output in (None, "-"):
         sys.stdout.write(chosen.render(element).decode())
+        return
+    if form == "c":
+        paths = write_c(element, output_path(output, f"{default_name(element)}.c"))
+        print(*map(os.path.abspath, paths), sep="\n")
         return
     path = output_path(output, element.key.stem + chosen.suffix)
     if quadrature_degree:
@@ -120,3 +126,13 @@ def plot(
     path = output_path(output, f"{element.key.stem}{subject}.{form}")
     write_bytes(path, render(element.plot(basis), form))
     print(os.path.abspath(path))
+
+
+def library(
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="It is made if need be.")],
+) -> None:
+    """Write out the C library and the Fortran module."""
+    from feecdb.export.library import write_library
+
+    write_library(folder)
+    print(os.path.abspath(folder))

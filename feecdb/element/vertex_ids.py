@@ -42,4 +42,4 @@ def as_int64(ids: Array) -> Array:
     """Give contiguous 64-bit signed numbers in the same order."""
     if ids.dtype.kind == "u" and ids.dtype.itemsize == 8:
         ids = ids - np.uint64(2**63)  # This wraps round.
-    return np.require(ids, np.int64, "CA")
+    return np.require(ids, np.int64, ["C", "A"])

@@ -13,6 +13,7 @@ from starlette.responses import FileResponse, Response
 
 from feecdb._version import __version__
 from feecdb.errors import InvalidArgument, TooLarge
+from feecdb.export.c_source import c_header, c_source, default_name, identifier
 from feecdb.export.formats import FORMATS
 from feecdb.export.summary import describe
 from feecdb.record import FORMAT_VERSION
@@ -92,13 +93,25 @@ async def file(
 async def export(
     service: Served,
     key: PathKey,
-    name: Annotated[Literal["summary", "hdf5", "json", "npz", "latex"], Path(alias="format")],
+    form: Annotated[
+        Literal["summary", "hdf5", "json", "npz", "latex", "c", "h"], Path(alias="format")
+    ],
+    name: Annotated[
+        str | None, Query(max_length=50, description="For c and h: the name before `_open`.")
+    ] = None,
 ) -> Response:
-    """Download the element in any format of `feecdb get`."""
-    form = FORMATS[name]
-    data = await service.computing.run(lambda: form.render(service.shelf.element(key)))
-    headers = {"Content-Disposition": f'attachment; filename="{key.stem}{form.suffix}"'}
-    return Response(data, headers=headers, media_type=form.media_type)
+    """Download the element in any format of `feecdb get`; h is the header that goes with c."""
+
+    def work() -> tuple[bytes, str]:
+        element = service.shelf.element(key)
+        if form not in ("c", "h"):
+            return FORMATS[form].render(element), key.stem + FORMATS[form].suffix
+        stem = identifier(name or default_name(element))
+        return (c_source if form == "c" else c_header)(element, stem), f"{stem}.{form}"
+
+    data, file_name = await service.computing.run(work)
+    headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
+    return Response(data, headers=headers, media_type=FORMATS.get(form, FORMATS["c"]).media_type)
 
 
 @router.post(f"{ELEMENT}/tabulate", response_model=models.Tabulation)

@@ -73,14 +73,14 @@ def write_into(file: h5py.File, record: Record) -> None:
                 group = h5py.h5g.create(groups[parent], step.encode(), gcpl=untimed_group)
                 groups[f"{parent}/{step}"] = group
             parent += f"/{step}"
-        array = _narrowed(record.arrays[name])
+        array = narrowed(record.arrays[name])
         space, kind = h5s.create_simple(array.shape), h5t.py_create(array.dtype)
         dataset = h5d.create(groups[parent], last.encode(), kind, space, untimed)
         dataset.write(h5s.ALL, h5s.ALL, array, kind)
         _write_attribute(dataset, "crc32", np.uint32(crc32(array.reshape(-1).data)))
 
 
-def _narrowed(array: Array) -> Array:
+def narrowed(array: Array) -> Array:
     """Give floats as little-endian doubles, and integers in the fewest bytes that hold them."""
     kind = "<f8"
     if array.dtype.kind != "f":

@@ -16,7 +16,8 @@ enum {
 };
 
 typedef struct {
-    PyObject_HEAD feecdb_element *element;
+    PyObject_HEAD
+    feecdb_element *element;
     int purposes;
     PyObject *allocate; /* numpy.empty */
 } Kernel;
@@ -42,11 +43,14 @@ static PyObject *none_or_failure(int status) {
     return status == FEECDB_OK ? Py_NewRef(Py_None) : raise_failure(status);
 }
 
-/* ---- Buffers ---------------------------------------------------------------------------------- */
+/* ---- Buffers ----------------------------------------------------------------------------------
+ */
 
 /* The type of a buffer's items, or -1 if the library cannot use them where they lie. */
 static int type_of(const Py_buffer *view) {
     const char *format = view->format ? view->format : "B";
+    /* h5py's arrays spell out the machine's own byte order. */
+    format += format[0] == '=' || format[0] == (PY_LITTLE_ENDIAN ? '<' : '>');
     if (format[0] == '\0' || format[1] != '\0' || (uintptr_t)view->buf % view->itemsize)
         return -1;
     if (format[0] == 'd')
@@ -94,7 +98,8 @@ static const Py_buffer *borrow_rows(struct buffers *buffers, PyObject *array, in
     return NULL;
 }
 
-/* ---- Opening ---------------------------------------------------------------------------------- */
+/* ---- Opening ----------------------------------------------------------------------------------
+ */
 
 struct python_source {
     PyObject *fetch;
@@ -156,7 +161,8 @@ static const feecdb_element *prepared(PyObject *self, int purpose) {
 
 #include "methods.c"
 
-/* ---- The module ------------------------------------------------------------------------------- */
+/* ---- The module -------------------------------------------------------------------------------
+ */
 
 static PyObject *instructions(PyObject *module, PyObject *nothing) {
     (void)module;

@@ -72,7 +72,8 @@ static PyObject *allocate_table(const Kernel *self, int derivatives, const Py_bu
 /* Gives None for whatever Python has to convert, or to explain. */
 static PyObject *try_tabulate(PyObject *self, PyObject *const *arguments, Py_ssize_t count) {
     const feecdb_element *element = prepared(self, FOR_VALUES);
-    const long order = count == 2 && PyLong_CheckExact(arguments[0]) ? PyLong_AsLong(arguments[0]) : -1;
+    const long order =
+        count == 2 && PyLong_CheckExact(arguments[0]) ? PyLong_AsLong(arguments[0]) : -1;
     struct buffers buffers = {0};
     const Py_buffer *points = NULL;
     if (element && 0 <= order && order <= element->max_degree)
@@ -99,18 +100,21 @@ static PyObject *evaluate(PyObject *self, PyObject *arguments) {
     const feecdb_element *element = prepared(self, FOR_FUNCTIONS);
     PyObject *arrays[3] = {NULL};
     int order = 0;
-    if (!element || !PyArg_ParseTuple(arguments, "OiOO", &arrays[0], &order, &arrays[1], &arrays[2]))
+    if (!element ||
+        !PyArg_ParseTuple(arguments, "OiOO", &arrays[0], &order, &arrays[1], &arrays[2]))
         return NULL;
     struct buffers buffers = {0};
     const Py_buffer *dofs = borrow(&buffers, arrays[0], FEECDB_DOUBLE, 0);
     const Py_buffer *points = NULL;
     if (holds(dofs, element->dim))
         points = borrow_rows(&buffers, arrays[1], FEECDB_DOUBLE, element->cell.n);
-    const Py_buffer *out = points ? borrow(&buffers, arrays[2], FEECDB_DOUBLE, PyBUF_WRITABLE) : NULL;
+    const Py_buffer *out =
+        points ? borrow(&buffers, arrays[2], FEECDB_DOUBLE, PyBUF_WRITABLE) : NULL;
     int status = FEECDB_INVALID_ARGUMENT;
     if (out && holds(out, table_entries(element, FEECDB_U, order, points) / element->dim)) {
         PyThreadState *state = let_others_run(out);
-        status = feecdb_evaluate(element, dofs->buf, order, points->shape[0], points->buf, out->buf);
+        status =
+            feecdb_evaluate(element, dofs->buf, order, points->shape[0], points->buf, out->buf);
         resume(state);
     }
     release(&buffers);
@@ -127,7 +131,8 @@ static PyObject *orient(PyObject *self, PyObject *arguments) {
     const Py_buffer *ids = borrow_rows(&buffers, arrays[0], FEECDB_INT64, element->first_face[1]);
     const Py_buffer *data = ids ? borrow(&buffers, arrays[1], FEECDB_DOUBLE, PyBUF_WRITABLE) : NULL;
     int status = FEECDB_INVALID_ARGUMENT;
-    if (data && data->ndim == 4 && data->shape[0] == ids->shape[0] && data->shape[2] == element->dim) {
+    if (data && data->ndim == 4 && data->shape[0] == ids->shape[0] &&
+        data->shape[2] == element->dim) {
         const Py_ssize_t *shape = data->shape;
         PyThreadState *state = let_others_run(data);
         status = feecdb_orient(element, matrix, shape[0], ids->buf, shape[1], shape[3], data->buf);

@@ -20,12 +20,16 @@
 #endif
 #endif
 
-#if defined(__clang__)
-#define UNROLLED _Pragma("unroll")
+/* A loop whose count is a constant once its function is inlined. */
+#if defined(FEECDB_NO_UNROLLING) /* It takes the sanitizers long to compile. */
+#define UNROLLED_FOR for
+#elif defined(__clang__)
+#pragma clang diagnostic ignored "-Wpass-failed"
+#define UNROLLED_FOR _Pragma("clang loop unroll(full)") for
 #elif defined(__GNUC__) && __GNUC__ >= 8
-#define UNROLLED _Pragma("GCC unroll 24")
+#define UNROLLED_FOR _Pragma("GCC unroll 24") for
 #else
-#define UNROLLED
+#define UNROLLED_FOR for
 #endif
 
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(__NVCOMPILER)

@@ -61,3 +61,22 @@ const char *feecdb_message(int code) {
     const int known = (int)(sizeof meanings / sizeof *meanings);
     return 0 <= code && code < known ? meanings[code] : "not an error code of feecdb";
 }
+
+static void write_shape(char *text, size_t size, int rank, const int64_t *shape) {
+    size_t used = 0;
+    for (int axis = 0; axis < rank && used < size; axis++)
+        used +=
+            snprintf(text + used, size - used, axis ? ", %lld" : "%lld", (long long)shape[axis]);
+}
+
+int feecdb_check_shape(const char *name, int rank, const int64_t *found, const int64_t *expected) {
+    if (!name || !found || !expected)
+        return missing_argument(__func__);
+    if (rank <= 0 || memcmp(found, expected, rank * sizeof *found) == 0)
+        return FEECDB_OK;
+    char shapes[2][128];
+    write_shape(shapes[0], sizeof shapes[0], rank, expected);
+    write_shape(shapes[1], sizeof shapes[1], rank, found);
+    return fail(FEECDB_INVALID_ARGUMENT, "%s must have shape (%s), found (%s)", name, shapes[0],
+                shapes[1]);
+}

@@ -66,10 +66,10 @@ int feecdb_open_stored(const char *store, const char *family, int n, int k, int 
         return missing_argument(__func__);
     if (!is_word(family, "ABCDEFGHIJKLMNOPQRSTUVWXYZ-"))
         return fail(FEECDB_INVALID_ARGUMENT, "a family is written as P- or S, found '%s'", family);
-    if (variant && strcmp(variant, "moments") != 0)
+    if (variant && *variant && strcmp(variant, "moments") != 0)
         return fail(FEECDB_INVALID_ARGUMENT, "unknown variant '%s'", variant);
     const char *rest = "";
-    const char *root = store ? store : default_store(&rest);
+    const char *root = store && *store ? store : default_store(&rest);
     if (!root || strstr(root, "://"))
         return fail(FEECDB_INVALID_ARGUMENT, "the store must be a folder, found %s",
                     root ? root : "neither FEECDB_STORE nor a home");
@@ -84,8 +84,8 @@ int feecdb_open_stored(const char *store, const char *family, int n, int k, int 
         return fail(status, "%s %d %d %d is not in the store %s%s; `feecdb populate` builds it",
                     family, n, k, r, root, rest);
     const feecdb_element *found = *element;
-    if (!found || (!strcmp(found->family, family) && found->cell.n == n && found->k == k &&
-                   found->r == r))
+    if (!found ||
+        (!strcmp(found->family, family) && found->cell.n == n && found->k == k && found->r == r))
         return status;
     feecdb_close(*element);
     *element = NULL;

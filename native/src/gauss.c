@@ -6,8 +6,8 @@ static double jacobi(int order, double b, double t, double *slope) {
     double value = ((b + 2) * t + b) / 2;
     for (int a = 2; a <= order; a++) {
         const double c = 2 * a + b;
-        const double sum = (c - 1) * (c * (c - 2) * t + b * b) * value -
-                           2 * (a + b - 1) * (a - 1) * c * before;
+        const double sum =
+            (c - 1) * (c * (c - 2) * t + b * b) * value - 2 * (a + b - 1) * (a - 1) * c * before;
         before = value;
         value = sum / (2 * a * (a + b) * (c - 2));
     }

@@ -19,7 +19,8 @@ static hid_t choose_type(hid_t stored, feecdb_array *array) {
         array->type = FEECDB_DOUBLE;
         return H5T_NATIVE_DOUBLE;
     }
-    const hid_t integers[] = {H5T_NATIVE_INT8, H5T_NATIVE_INT16, H5T_NATIVE_INT32, H5T_NATIVE_INT64};
+    const hid_t integers[] = {H5T_NATIVE_INT8, H5T_NATIVE_INT16, H5T_NATIVE_INT32,
+                              H5T_NATIVE_INT64};
     for (array->type = FEECDB_INT8; array->type <= FEECDB_INT64; array->type++)
         if (H5Tget_class(stored) == H5T_INTEGER && size == item_size(array->type))
             return integers[array->type];

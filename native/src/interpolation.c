@@ -33,8 +33,8 @@ static const struct face *next_with_dofs(const feecdb_element *element, const st
 static void read_interpolation(struct reader *reader) {
     feecdb_element *element = reader->element;
     const int n = element->cell.n;
-    const int degree =
-        *read_integers(reader, TEMPORARY, "interpolation/degree", 1, (int[]){1}, element->r + n + 1);
+    const int degree = *read_integers(reader, TEMPORARY, "interpolation/degree", 1, (int[]){1},
+                                      element->r + n + 1);
     for (int s = 0; s < element->shape_count; s++)
         if (element->shapes[s].dof_count > 0)
             read_moments(reader, s, degree, &element->shapes[s]);

@@ -32,15 +32,17 @@ static TARGET ALWAYS_INLINE void VERSION(differentiate_lanes)(const struct part 
     const int *starts = partials->starts + (size_t)axis * part->modes.count;
     for (int i = part->modes.count - 1; i >= 0; i--) {
         VECTOR sums[BLOCK / WIDTH];
-        UNROLLED for (int v = 0; v < lanes / WIDTH; v++) sums[v] = SPLAT(0.0);
+        UNROLLED_FOR (int v = 0; v < lanes / WIDTH; v++)
+            sums[v] = SPLAT(0.0);
         for (int e = starts[i]; e < starts[i + 1]; e++) {
             const VECTOR factor = SPLAT(partials->values[e]);
             const double *lower = psi + (size_t)partials->indices[e] * lanes;
-            UNROLLED for (int v = 0; v < lanes / WIDTH; v++)
+            UNROLLED_FOR (int v = 0; v < lanes / WIDTH; v++)
                 sums[v] = MULTIPLY_ADD(factor, LOAD(lower + v * WIDTH), sums[v]);
         }
         double *mode = psi + (size_t)i * lanes;
-        UNROLLED for (int v = 0; v < lanes / WIDTH; v++) STORE(mode + v * WIDTH, sums[v]);
+        UNROLLED_FOR (int v = 0; v < lanes / WIDTH; v++)
+            STORE(mode + v * WIDTH, sums[v]);
     }
 }
 
@@ -61,20 +63,22 @@ static TARGET ALWAYS_INLINE void VERSION(tile)(const struct panel *panel, const 
                                                int lanes, int points, int kept, double *out,
                                                size_t stride) {
     VECTOR sums[TALL_TILE > SHORT_TILE ? TALL_TILE : SHORT_TILE][PANEL / WIDTH];
-    UNROLLED for (int p = 0; p < points; p++)
-        UNROLLED for (int v = 0; v < PANEL / WIDTH; v++) sums[p][v] = SPLAT(0.0);
+    UNROLLED_FOR (int p = 0; p < points; p++)
+        UNROLLED_FOR (int v = 0; v < PANEL / WIDTH; v++)
+            sums[p][v] = SPLAT(0.0);
     for (int e = 0; e < panel->height; e++) {
         const double *mode = psi + (size_t)panel->rows[e] * lanes;
         VECTOR coefficients[PANEL / WIDTH];
-        UNROLLED for (int v = 0; v < PANEL / WIDTH; v++)
+        UNROLLED_FOR (int v = 0; v < PANEL / WIDTH; v++)
             coefficients[v] = LOAD(panel->values + (size_t)e * PANEL + v * WIDTH);
-        UNROLLED for (int p = 0; p < points; p++)
-            UNROLLED for (int v = 0; v < PANEL / WIDTH; v++)
+        UNROLLED_FOR (int p = 0; p < points; p++)
+            UNROLLED_FOR (int v = 0; v < PANEL / WIDTH; v++)
                 sums[p][v] = MULTIPLY_ADD(coefficients[v], SPLAT(mode[p]), sums[p][v]);
     }
-    UNROLLED for (int p = 0; p < points; p++) {
-        UNROLLED for (int v = 0; v < PANEL / WIDTH; v++)
-            if (p < kept) STORE(out + v * WIDTH, sums[p][v]);
+    UNROLLED_FOR (int p = 0; p < points; p++) {
+        UNROLLED_FOR (int v = 0; v < PANEL / WIDTH; v++)
+            if (p < kept)
+                STORE(out + v * WIDTH, sums[p][v]);
         out += p + 1 < kept ? stride : 0;
     }
 }
@@ -113,23 +117,25 @@ static TARGET ALWAYS_INLINE void VERSION(panel_at_point)(const struct panel *pan
     /* Two sums, so that a multiply-add need not wait for the one before. */
     VECTOR even[PANEL / WIDTH];
     VECTOR odd[PANEL / WIDTH];
-    UNROLLED for (int v = 0; v < PANEL / WIDTH; v++) even[v] = odd[v] = SPLAT(0.0);
+    UNROLLED_FOR (int v = 0; v < PANEL / WIDTH; v++)
+        even[v] = odd[v] = SPLAT(0.0);
     const double *values = panel->values;
     int e = 0;
     for (; e + 1 < panel->height; e += 2, values += 2 * PANEL) {
         const VECTOR first = SPLAT(psi[panel->rows[e]]);
         const VECTOR second = SPLAT(psi[panel->rows[e + 1]]);
-        UNROLLED for (int v = 0; v < PANEL / WIDTH; v++) {
+        UNROLLED_FOR (int v = 0; v < PANEL / WIDTH; v++) {
             even[v] = MULTIPLY_ADD(LOAD(values + v * WIDTH), first, even[v]);
             odd[v] = MULTIPLY_ADD(LOAD(values + PANEL + v * WIDTH), second, odd[v]);
         }
     }
     if (e < panel->height) {
         const VECTOR last = SPLAT(psi[panel->rows[e]]);
-        UNROLLED for (int v = 0; v < PANEL / WIDTH; v++)
+        UNROLLED_FOR (int v = 0; v < PANEL / WIDTH; v++)
             even[v] = MULTIPLY_ADD(LOAD(values + v * WIDTH), last, even[v]);
     }
-    UNROLLED for (int v = 0; v < PANEL / WIDTH; v++) STORE(out + v * WIDTH, even[v] + odd[v]);
+    UNROLLED_FOR (int v = 0; v < PANEL / WIDTH; v++)
+        STORE(out + v * WIDTH, even[v] + odd[v]);
 }
 
 /* The same for one point. */
@@ -142,8 +148,9 @@ static TARGET void VERSION(multiply_one)(const struct panels *matrix, const doub
     if (columns % PANEL) {
         double last[PANEL];
         VERSION(panel_at_point)(&matrix->list[whole], psi, last);
-        UNROLLED for (size_t j = 0; j < PANEL - 1; j++)
-            if (j < columns % PANEL) out[whole * PANEL + j] = last[j];
+        UNROLLED_FOR (size_t j = 0; j < PANEL - 1; j++)
+            if (j < columns % PANEL)
+                out[whole * PANEL + j] = last[j];
     }
 }
 
@@ -152,13 +159,15 @@ static TARGET void VERSION(combine)(const double *coefficients, int count, const
                                     int lanes, double *sums) {
     for (int p = 0; p < lanes; p += LANES) {
         VECTOR sum[LANES / WIDTH];
-        UNROLLED for (int v = 0; v < LANES / WIDTH; v++) sum[v] = SPLAT(0.0);
+        UNROLLED_FOR (int v = 0; v < LANES / WIDTH; v++)
+            sum[v] = SPLAT(0.0);
         for (int i = 0; i < count; i++) {
             const double *mode = psi + (size_t)i * lanes + p;
-            UNROLLED for (int v = 0; v < LANES / WIDTH; v++)
+            UNROLLED_FOR (int v = 0; v < LANES / WIDTH; v++)
                 sum[v] = MULTIPLY_ADD(SPLAT(coefficients[i]), LOAD(mode + v * WIDTH), sum[v]);
         }
-        UNROLLED for (int v = 0; v < LANES / WIDTH; v++) STORE(sums + p + v * WIDTH, sum[v]);
+        UNROLLED_FOR (int v = 0; v < LANES / WIDTH; v++)
+            STORE(sums + p + v * WIDTH, sum[v]);
     }
 }
 
@@ -187,11 +196,20 @@ static TARGET ALWAYS_INLINE void VERSION(expand_lanes)(const struct product *pro
                    (size_t)(last - first) * width * sizeof *out);
         for (; entry < end && entry->dof < last; entry++) {
             double values[LANES];
-            UNROLLED for (int p = 0; p < LANES; p += WIDTH)
-                STORE(values + p, VERSION(entry_value)(entry, factors, rows + p, lanes, entry->sign));
+            UNROLLED_FOR (int p = 0; p < LANES; p += WIDTH)
+                STORE(values + p,
+                      VERSION(entry_value)(entry, factors, rows + p, lanes, entry->sign));
             double *place = out + (size_t)entry->dof * width + entry->component;
-            UNROLLED for (int p = 0; p < LANES; p++)
-                if (p < count) place[p * columns] = values[p];
+            UNROLLED_FOR (int p = 0; p < LANES; p++)
+                if (p < count)
+                    place[p * columns] = values[p];
+            if (count == LANES && entry->dof + 2 * STRETCH < dim) {
+                /* Ask early for a later stretch; each entry does so for half of the points. */
+                const double *later = place + 2 * STRETCH * width;
+                later += entry->dof % 2 * (LANES / 2) * columns;
+                UNROLLED_FOR (int p = 0; p < LANES / 2; p++)
+                    PREFETCH_TO_WRITE(later + p * columns);
+            }
         }
     }
 }
@@ -218,7 +236,8 @@ static TARGET void VERSION(contract)(const struct product *product, int factors,
         const double scale = entry->sign * dofs[entry->dof];
         double *sum = sums[entry->component];
         for (int p = 0; p < lanes; p += WIDTH)
-            STORE(sum + p, LOAD(sum + p) + VERSION(entry_value)(entry, factors, rows + p, lanes, scale));
+            STORE(sum + p,
+                  LOAD(sum + p) + VERSION(entry_value)(entry, factors, rows + p, lanes, scale));
     }
 }
 

@@ -3,7 +3,8 @@
 static int check_space(const feecdb_element *element, int m) {
     if (element->cell.n <= m && m <= MAX_M)
         return FEECDB_OK;
-    fail(FEECDB_INVALID_ARGUMENT, "m must be from n = %d to %d, found %d", element->cell.n, MAX_M, m);
+    fail(FEECDB_INVALID_ARGUMENT, "m must be from n = %d to %d, found %d", element->cell.n, MAX_M,
+         m);
     return FEECDB_INVALID_ARGUMENT;
 }
 

@@ -14,7 +14,8 @@ static int lower_mode(struct reader *reader, const struct modes *modes, int i, i
 }
 
 /* The recurrence in the last axis whose exponent a is not zero, with t = 2x - s and c = 2a + b:
- * 2a (a + b)(c - 2) J(a) = (c - 1)(c (c - 2) t + b^2 s) J(a-1) - 2 (a + b - 1)(a - 1) c s^2 J(a-2) */
+ * 2a (a + b)(c - 2) J(a) = (c - 1)(c (c - 2) t + b^2 s) J(a-1) - 2 (a + b - 1)(a - 1) c s^2 J(a-2)
+ */
 static struct step make_step(struct reader *reader, const struct modes *modes, int i) {
     const int *alpha = modes->exponents + (size_t)i * modes->cell.n;
     int axis = modes->cell.n - 1;

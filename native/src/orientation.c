@@ -4,10 +4,13 @@
  * face's vertex numbers into order. For small faces all such products are formed beforehand. */
 
 enum {
-    MAX_WORD = 255,       /* reflections in a row; the 5-cube needs 25 */
+    MAX_WORD = 255, /* reflections in a row; the 5-cube needs 25 */
     FEW_VERTICES = 4,
-    ORDERS = 1 << 6,      /* one bit for each pair of those vertices */
+    ORDERS = 1 << 6, /* one bit for each pair of those vertices */
     FEW_DOFS = 64,
+    TINY = 6,
+    PORTABLE_WIDTH = sizeof(portable_vector) / sizeof(double),
+    BATCH = 32,
     INVERTED = FEECDB_T_INVERSE,
     TRANSPOSED = FEECDB_T_TRANSPOSE
 };
@@ -81,9 +84,10 @@ static void apply_word(const struct shape *shape, const struct word *word, int m
 /* Numbers the order of a small face's vertices by comparing each pair. */
 static ALWAYS_INLINE int order_of(const int64_t *ids, const int *vertices, int count) {
     int order = 0;
-    UNROLLED for (int v = 1; v < FEW_VERTICES; v++)
-        UNROLLED for (int w = 0; w < FEW_VERTICES - 1; w++)
-            if (w < v && v < count) order = 2 * order + (ids[vertices[w]] > ids[vertices[v]]);
+    UNROLLED_FOR (int v = 1; v < FEW_VERTICES; v++)
+        UNROLLED_FOR (int w = 0; w < FEW_VERTICES - 1; w++)
+            if (w < v && v < count)
+                order = 2 * order + (ids[vertices[w]] > ids[vertices[v]]);
     return order;
 }
 
@@ -91,15 +95,20 @@ static ALWAYS_INLINE int order_of(const int64_t *ids, const int *vertices, int c
 static struct padded pad_rows(struct reader *reader, const double *dense, int size, int width) {
     int *indices = reserve(reader, KEPT, (size_t)size * width, sizeof *indices);
     double *values = reserve(reader, KEPT, (size_t)size * width, sizeof *values);
+    double *columns =
+        size <= TINY ? reserve(reader, KEPT, (size_t)TINY * TINY, sizeof *columns) : NULL;
     for (int i = 0; i < size; i++) {
         int e = i * width;
-        for (int j = 0; j < size; j++)
+        for (int j = 0; j < size; j++) {
+            if (columns)
+                columns[j * TINY + i] = dense[i * size + j];
             if (dense[i * size + j] != 0) {
                 indices[e] = j;
                 values[e++] = dense[i * size + j];
             }
+        }
     }
-    return (struct padded){width, indices, values};
+    return (struct padded){width, indices, values, columns};
 }
 
 static int longest_row(const double *dense, int size) {
@@ -173,19 +182,37 @@ static void read_orientation(struct reader *reader) {
     }
 }
 
-static ALWAYS_INLINE void apply_padded(const struct padded *matrix, int size, double *values,
-                                       size_t stride) {
-    const int width = matrix->width;
+static ALWAYS_INLINE void apply_padded(const struct padded *matrix, int size, int width,
+                                       double *values, size_t stride) {
     const int *indices = matrix->indices;
     const double *entries = matrix->values;
-    double results[FEW_DOFS];
-    for (int i = 0; i < size; i++, indices += width, entries += width) {
-        double sum = entries[0] * values[indices[0] * stride];
-        for (int e = 1; e < width; e++)
-            sum += entries[e] * values[indices[e] * stride];
-        results[i] = sum;
-    }
+    double old[FEW_DOFS];
     for (int i = 0; i < size; i++)
+        old[i] = values[i * stride];
+    for (int i = 0; i < size; i++, indices += width, entries += width) {
+        double sum = entries[0] * old[indices[0]];
+        for (int e = 1; e < width; e++)
+            sum += entries[e] * old[indices[e]];
+        values[i * stride] = sum;
+    }
+}
+
+/* The same for a constant size up to TINY, where a dense product stays in the registers. */
+static ALWAYS_INLINE void apply_tiny(const struct padded *matrix, int size, double *values,
+                                     size_t stride) {
+    portable_vector sums[TINY / PORTABLE_WIDTH];
+    const int count = (size + PORTABLE_WIDTH - 1) / PORTABLE_WIDTH;
+    UNROLLED_FOR (int j = 0; j < size; j++)
+        UNROLLED_FOR (int v = 0; v < count; v++) {
+            const double *column = matrix->columns + j * TINY;
+            const portable_vector term =
+                load_portable(column + v * PORTABLE_WIDTH) * values[j * stride];
+            sums[v] = j == 0 ? term : sums[v] + term;
+        }
+    double results[TINY];
+    UNROLLED_FOR (int v = 0; v < count; v++)
+        store_portable(results + v * PORTABLE_WIDTH, sums[v]);
+    UNROLLED_FOR (int i = 0; i < size; i++)
         values[i * stride] = results[i];
 }
 
@@ -197,19 +224,48 @@ struct cell_data {
     double *data;
 };
 
-static ALWAYS_INLINE void orient_small_face(const struct face *face, int vertex_count, int matrix,
-                                            const struct cell_data *batch, size_t before,
-                                            size_t after) {
+/* Applies each cell's block to its `values`, which lie `step` apart from cell to cell. */
+static ALWAYS_INLINE void apply_blocks(const struct padded *const *blocks, size_t cells, int size,
+                                       double *values, size_t step, size_t stride) {
+    const int width = blocks[0]->width;
+    for (size_t cell = 0; cell < cells; cell++, values += step)
+        if (size <= TINY)
+            apply_tiny(blocks[cell], size, values, stride);
+        else if (width == 1)
+            apply_padded(blocks[cell], size, 1, values, stride);
+        else
+            apply_padded(blocks[cell], size, width, values, stride);
+}
+
+/* With a constant size, the compiler removes the loops. */
+static ALWAYS_INLINE void apply_by_size(const struct padded *const *blocks, size_t cells, int size,
+                                        double *values, size_t step, size_t stride) {
+    UNROLLED_FOR (int constant = 1; constant <= TINY; constant++)
+        if (size == constant)
+            apply_blocks(blocks, cells, constant, values, step, stride);
+    if (size > TINY)
+        apply_blocks(blocks, cells, size, values, step, stride);
+}
+
+static void orient_small_face(const struct face *face, int matrix, const struct cell_data *batch) {
     const struct padded *ready = face->shape->ready + (size_t)matrix * ORDERS;
-    const int size = face->facts.dof_count;
-    const size_t row = batch->dim * after;
+    const struct padded *blocks[BATCH] = {ready};
+    const int count = face->facts.vertex_count;
+    const int *vertices = face->facts.vertices;
     for (size_t cell = 0; cell < batch->cells; cell++) {
         const int64_t *ids = batch->ids + cell * batch->vertex_count;
-        const struct padded *block = &ready[order_of(ids, face->facts.vertices, vertex_count)];
-        double *values = batch->data + cell * before * row + face->facts.first_dof * after;
-        for (size_t i = 0; i < before; i++)
-            for (size_t j = 0; j < after; j++)
-                apply_padded(block, size, values + i * row + j, after);
+        blocks[cell] =
+            &ready[count == 2 ? order_of(ids, vertices, 2) : order_of(ids, vertices, count)];
+    }
+    const int size = face->facts.dof_count;
+    const size_t row = batch->dim * batch->after;
+    const size_t step = batch->before * row;
+    for (size_t i = 0; i < batch->before; i++) {
+        double *values = batch->data + i * row + face->facts.first_dof * batch->after;
+        if (batch->after == 1)
+            apply_by_size(blocks, batch->cells, size, values, step, 1);
+        for (size_t j = 0; j < batch->after && batch->after > 1; j++)
+            apply_by_size(blocks, batch->cells, size, values + j, step, batch->after);
     }
 }
 
@@ -231,27 +287,13 @@ static NEVER_INLINE void orient_large_face(const struct face *face, int matrix,
     }
 }
 
-static void orient_face(const struct face *face, int matrix, const struct cell_data *batch) {
-    const int count = face->facts.vertex_count;
-    if (!face->shape->ready)
-        orient_large_face(face, matrix, batch);
-    else if (batch->before > 1 || batch->after > 1)
-        orient_small_face(face, count, matrix, batch, batch->before, batch->after);
-    /* For one vector a cell, constant sizes let the compiler remove the loops. */
-    else if (count == 2)
-        orient_small_face(face, 2, matrix, batch, 1, 1);
-    else if (count == 3)
-        orient_small_face(face, 3, matrix, batch, 1, 1);
-    else
-        orient_small_face(face, 4, matrix, batch, 1, 1);
-}
-
 int feecdb_orient(const feecdb_element *element, int matrix, size_t cells,
                   const int64_t *vertex_ids, size_t before, size_t after, double *data) {
     if (!element || (cells && (!vertex_ids || (!data && before && after))))
         return missing_argument(__func__);
     if (matrix < FEECDB_T || matrix > FEECDB_T_INVERSE_TRANSPOSE)
-        return fail(FEECDB_INVALID_ARGUMENT, "the matrix must be one of FEECDB_T..., found %d", matrix);
+        return fail(FEECDB_INVALID_ARGUMENT, "the matrix must be one of FEECDB_T..., found %d",
+                    matrix);
     const int vertex_count = element->first_face[1];
     for (size_t cell = 0; cell < cells; cell++)
         if (has_repeat(vertex_ids + cell * vertex_count, vertex_count))
@@ -259,15 +301,20 @@ int feecdb_orient(const feecdb_element *element, int matrix, size_t cells,
 
     /* A batch stays in the cache while one face after another is done. */
     const size_t size = before * element->dim * after;
-    const size_t most = size ? 2048 / size + 1 : 0;
+    const size_t most = size ? smaller((int)(2048 / size) + 1, BATCH) : 0;
     for (size_t first = 0; first < cells && size; first += most) {
         struct cell_data batch = {most, before, element->dim, after, vertex_count, NULL, NULL};
         batch.cells = cells - first < most ? cells - first : most;
         batch.ids = vertex_ids + first * vertex_count;
         batch.data = data + first * size;
+        /* The faces jump about in the batch, which the processor would not foresee. */
+        for (size_t i = 0; i < batch.cells * size; i += CACHE_LINE / sizeof *data)
+            PREFETCH_TO_WRITE(batch.data + i);
         for (int f = element->first_face[1]; f < element->first_face[element->cell.n]; f++)
-            if (element->faces[f].facts.dof_count > 0)
-                orient_face(&element->faces[f], matrix, &batch);
+            if (element->faces[f].shape->ready)
+                orient_small_face(&element->faces[f], matrix, &batch);
+            else if (element->faces[f].facts.dof_count > 0)
+                orient_large_face(&element->faces[f], matrix, &batch);
     }
     return FEECDB_OK;
 }

@@ -49,7 +49,8 @@ static void make_column_of_du(const void *context, int number, double *column) {
     double sign = 1;
     for (int axis = 0; axis < n; axis++)
         if (rho >> axis & 1) {
-            add_component(from, number / width, from->numbers[rho ^ 1U << axis], axis, sign, column);
+            add_component(from, number / width, from->numbers[rho ^ 1U << axis], axis, sign,
+                          column);
             sign = -sign;
         }
 }

@@ -117,7 +117,8 @@ static void check_factors(struct reader *reader, const struct factors *factors) 
             n += part->modes.cell.n;
             k += part->k;
         }
-        expect(reader, n == element->cell.n && k == element->k, "does not give k-forms on the cell");
+        expect(reader, n == element->cell.n && k == element->k,
+               "does not give k-forms on the cell");
     }
 }
 

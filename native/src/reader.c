@@ -19,8 +19,8 @@ struct reader {
 enum { ANY = -1, CACHE_LINE = 64, MAX_ENTRIES = 1 << 28 };
 
 static void give_up(struct reader *reader, int status) NO_RETURN;
-static void refuse(struct reader *reader, int code, const char *format, ...) NO_RETURN
-    PRINTF_LIKE(3, 4);
+static void refuse(struct reader *reader, int code, const char *format, ...)
+    NO_RETURN PRINTF_LIKE(3, 4);
 static const char *named(struct reader *reader, const char *format, ...) PRINTF_LIKE(2, 3);
 
 static void give_up(struct reader *reader, int status) {

@@ -88,5 +88,6 @@ int feecdb_trace_table(const feecdb_element *element, int facet, int rule, int d
     if (!element)
         return missing_argument(__func__);
     const struct table table = {points, weights, {values, d}};
-    return fill_table(element, find_face(element, element->cell.n - 1, facet), rule, degree, &table);
+    return fill_table(element, find_face(element, element->cell.n - 1, facet), rule, degree,
+                      &table);
 }

@@ -2,8 +2,8 @@
  * straight to the trace's components. */
 
 struct trace {
-    int width;       /* the form's components */
-    int trace_width; /* and those of its trace */
+    int width;                                      /* the form's components */
+    int trace_width;                                /* and those of its trace */
     double minors[MAX_COMPONENTS * MAX_COMPONENTS]; /* (width, trace_width) */
 };
 
@@ -47,7 +47,8 @@ static NEVER_INLINE void trace_at_point(const feecdb_element *element, int form,
         double values[PANEL];
         element->kernel->multiply_one(&one, scratch, values);
         for (int j = first; j < smaller(first + PANEL, matrix->columns); j++)
-            add_to_trace(trace, j % trace->width, values[j - first], out + j / trace->width * width);
+            add_to_trace(trace, j % trace->width, values[j - first],
+                         out + j / trace->width * width);
     }
 }
 

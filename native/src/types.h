@@ -3,16 +3,16 @@
 enum {
     NEWEST_FORMAT = 1,
     MAX_N = 6,
-    MAX_M = 8,               /* the dimension of the space around a cell */
-    MAX_VERTICES = 64,       /* of the 6-cube */
-    MAX_COMPONENTS = 20,     /* C(6, 3) */
-    MAX_ALTERNATORS = 70,    /* C(8, 4) */
+    MAX_M = 8,            /* the dimension of the space around a cell */
+    MAX_VERTICES = 64,    /* of the 6-cube */
+    MAX_COMPONENTS = 20,  /* C(6, 3) */
+    MAX_ALTERNATORS = 70, /* C(8, 4) */
     MAX_MODES = 4096,
-    MAX_DEGREE = 400,        /* of a quadrature rule */
-    PANEL = 8,               /* columns of a table that are summed together */
-    LANES = 8,               /* points that go through a recurrence together */
-    BLOCK = 3 * LANES,       /* points that share one pass over the coefficients */
-    SCRATCH = 12288          /* doubles in a buffer on the stack */
+    MAX_DEGREE = 400,  /* of a quadrature rule */
+    PANEL = 8,         /* columns of a table that are summed together */
+    LANES = 8,         /* points that go through a recurrence together */
+    BLOCK = 3 * LANES, /* points that share one pass over the coefficients */
+    SCRATCH = 12288    /* doubles in a buffer on the stack */
 };
 
 /* A set of axes, one bit each: the sigma of an alternator dx^sigma. */
@@ -25,7 +25,8 @@ struct cell {
     int factors[MAX_N];
 };
 
-/* psi = (of_x x + of_s s) psi_parent + of_grandparent s^2 psi_grandparent, with x and s of `axis`. */
+/* psi = (of_x x + of_s s) psi_parent + of_grandparent s^2 psi_grandparent, with x and s of `axis`.
+ */
 struct step {
     int axis, parent, grandparent;
     double of_x, of_s, of_grandparent;
@@ -70,10 +71,10 @@ struct panels {
 struct part {
     int k, dim;
     struct modes modes;
-    feecdb_sparse partials;    /* (axis and mode, mode) */
-    struct panels forms[2];    /* modes to the table of u, and to that of du */
+    feecdb_sparse partials;     /* (axis and mode, mode) */
+    struct panels forms[2];     /* modes to the table of u, and to that of du */
     struct panels first[MAX_N]; /* modes to a first derivative, where that is the cheaper way */
-    struct panels expansion;   /* DOFs to (component, mode) */
+    struct panels expansion;    /* DOFs to (component, mode) */
 };
 
 /* A non-zero entry of a product's table: its sign times one row of each factor's tables. */
@@ -107,6 +108,7 @@ struct padded {
     int width;
     const int *indices;
     const double *values;
+    const double *columns; /* the dense transpose, if it is tiny */
 };
 
 struct gauss_rule {

@@ -1,5 +1,6 @@
 """The commands, as a user types them."""
 
+import contextlib
 import csv
 import io
 import json
@@ -20,11 +21,12 @@ from support.files import flip_in
 from support.processes import FEECDB, environment, run
 
 import feecdb
+from feecdb.element.kernel import describe_kernel
 from feecdb.export import output
 
 
 def test_version(cli):
-    assert cli("--version") == (0, f"feecdb {feecdb.__version__}\n", "")
+    assert cli("--version") == (0, f"feecdb {feecdb.__version__} ({describe_kernel()})\n", "")
 
 
 @pytest.mark.parametrize("words", ["P- 3 2 2", "pminus 3 2 2", "P⁻ 3 2 2", "rt Tetrahedron 2"])
@@ -41,9 +43,12 @@ def test_the_summary(cli, words):
         assert fact in out
 
 
-def test_hdf5_is_written_here_and_is_the_stores_file(cli, tmp_path, root):
+def test_hdf5_is_written_here_and_holds_the_stores_file(cli, tmp_path, root):
     assert cli("get S 3 1 2 --format hdf5 --store", root) == (0, f"{tmp_path / 'S_3_1_2.h5'}\n", "")
-    assert Path("S_3_1_2.h5").read_bytes() == (root / "elements" / "S" / "S_3_1_2.h5").read_bytes()
+    exported, stored = (feecdb.load(folder / "S_3_1_2.h5") for folder in (tmp_path, root / "elements/S"))
+    assert exported._record.attributes == stored._record.attributes
+    for name, array in stored._record.arrays.items():
+        assert np.array_equal(exported._record.arrays[name], array)
     Path("out").mkdir()
     for arguments, path in ("-f HDF5 -o out", "out/S_3_1_2.h5"), ("-o mine.hdf5", "mine.hdf5"):
         assert cli(f"get S 3 1 2 {arguments}").status == 0
@@ -210,8 +215,11 @@ def test_a_terminal_gets_a_bar(root):
     subprocess.run(
         command, stderr=theirs, stdout=subprocess.DEVNULL, check=True, env=environment(TERM="xterm")
     )
-    shown = os.read(ours, 2**16).decode()
-    os.close(ours), os.close(theirs)
+    os.close(theirs)
+    shown = ""
+    with open(ours, errors="replace") as terminal, contextlib.suppress(OSError):
+        while character := terminal.read(1):
+            shown += character
     assert "━━━" in shown
     assert "3/3 elements" in shown
 
@@ -219,3 +227,16 @@ def test_a_terminal_gets_a_bar(root):
 def test_an_ascii_terminal():
     result = run(*FEECDB, "get", "P", 2, 2, 1, PYTHONIOENCODING="ascii")
     assert (result.returncode, result.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("options", [(), ("--quadrature-degree", 7)])
+def test_an_exported_file_alone_gives_stokes_theorem(cli, options):
+    assert not cli("get W- 3 2 2 -o prism.h5", *options).status
+    with h5py.File("prism.h5") as file:
+        degree = options[1] if options else file.attrs["table_degree"]
+        signs = file["faces/sign"][()][file["faces/dimension"][()] == 2]
+        traces = [file[f"traces/{degree}/{facet}"] for facet in range(5)]
+        fluxes = [trace["weights"][()] @ trace["values"][..., 0] for trace in traces]
+        table = file[f"tables/{degree}"]
+        assert np.allclose(signs @ fluxes, table["weights"][()] @ table["d"][..., 0], atol=1e-14)
+        assert np.abs(fluxes).max() > 0.5

@@ -8,14 +8,14 @@ import pytest
 from support.processes import CHECKOUT, TOKEN, run, serving, tool
 
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(<!-- not run: [^\n]+ -->\n)?```(\w*)\n(.*?)```", re.S)
+BLOCK = re.compile(r"(?:<!-- (not run|file): ([^\n]+) -->\n)?```(\w*)\n(.*?)```", re.S)
 ADDRESS = "http://127.0.0.1:8000"
 
 
 def examples(page, language):
     blocks = BLOCK.findall(page.read_text())
-    assert {kind for _, kind, _ in blocks} <= {"python", "sh"}
-    return "\n".join(code for excuse, kind, code in blocks if kind == language and not excuse)
+    assert {kind for mark, _, kind, _ in blocks if mark != "file"} <= {"python", "sh"}
+    return "\n".join(code for mark, _, kind, code in blocks if kind == language and not mark)
 
 
 @pytest.mark.parametrize(
@@ -26,8 +26,12 @@ def examples(page, language):
 def test_examples_run(page, tmp_path, root):
     python, shell = examples(page, "python"), examples(page, "sh")
     (tmp_path / "examples").symlink_to(CHECKOUT / "examples")
-    if "make " in shell:
-        tool("h5cc"), tool("gfortran")
+    for mark, name, _, code in BLOCK.findall(page.read_text()):
+        if mark == "file":
+            (tmp_path / name).write_text(code)
+            tool("cc"), tool("c++"), tool("gfortran")
+    # A failure before && would not stop the shell.
+    shell = shell.replace(" && ", "; ")
     settings = {"FEECDB_STORE": root, "FEECDB_TOKEN": TOKEN, "FEECDB_MIRROR": tmp_path / "mirror"}
     with ExitStack() as stack:
         if ADDRESS in python + shell:

@@ -13,7 +13,10 @@
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
 
-static int fail(int code) { errno = code; return -1; }
+static int fail(int code) {
+    errno = code;
+    return -1;
+}
 
 int flock(int fd, int operation) {
     int (*real)(int, int) = (int (*)(int, int))dlsym(RTLD_NEXT, "flock");
@@ -35,7 +38,8 @@ int fcntl64(int fd, int command, ...) {
     va_start(arguments, command);
     void *argument = va_arg(arguments, void *);
     va_end(arguments);
-    if (getenv("NO_LOCKS") && (command == F_SETLK || command == F_SETLKW || command == F_GETLK) && !is_folder(fd))
+    if (getenv("NO_LOCKS") && (command == F_SETLK || command == F_SETLKW || command == F_GETLK) &&
+        !is_folder(fd))
         return fail(ENOLCK);
     return REAL(fcntl64)(fd, command, argument);
 }
@@ -44,13 +48,16 @@ static int is_full(int fd) {
     const char *folder = getenv("FULL_FOLDER");
     char name[64], path[4096] = "";
     snprintf(name, sizeof name, "/proc/self/fd/%d", fd);
-    return folder && readlink(name, path, sizeof path - 1) > 0 && !strncmp(path, folder, strlen(folder));
+    return folder && readlink(name, path, sizeof path - 1) > 0 &&
+           !strncmp(path, folder, strlen(folder));
 }
 
 /* The disk fills up in the middle of a file: its first block still fits. */
 ssize_t write(int fd, const void *data, size_t size) {
-    if (!is_full(fd)) return REAL(write)(fd, data, size);
-    return lseek(fd, 0, SEEK_CUR) > 0 ? fail(ENOSPC) : REAL(write)(fd, data, size < 512 ? size : 512);
+    if (!is_full(fd))
+        return REAL(write)(fd, data, size);
+    return lseek(fd, 0, SEEK_CUR) > 0 ? fail(ENOSPC)
+                                      : REAL(write)(fd, data, size < 512 ? size : 512);
 }
 
 ssize_t pwrite64(int fd, const void *data, size_t size, off64_t offset) {

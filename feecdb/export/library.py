@@ -1,0 +1,49 @@
+"""The C library and the Fortran module, each joined into one file, with their CMake project."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+
+from feecdb.errors import InvalidArgument, StoreError
+from feecdb.export.output import write_bytes
+
+FILES = (
+    "feecdb.h",
+    "feecdb.c",
+    "feecdb.f90",
+    "CMakeLists.txt",
+    "feecdb-config.cmake.in",
+    "feecdb.pc.in",
+)
+_INCLUDE = re.compile(r'^ *#?include "(?!feecdb\.h)(.+)"\n', re.MULTILINE)
+
+
+def _sources() -> Path:
+    """Find them inside an installed package, or at the top of a checkout."""
+    installed = Path(__file__).with_name("native")
+    return installed if installed.is_dir() else Path(__file__).parents[2] / "native"
+
+
+def _joined(path: Path) -> str:
+    text = path.read_text(encoding="utf-8")
+    return _INCLUDE.sub(lambda line: f"\n{_joined(path.parent / line[1])}", text)
+
+
+def write_library(folder: str) -> None:
+    """Write the library's files, in place of an earlier version's but of nothing else."""
+    if not folder:
+        raise InvalidArgument("give the folder to write the library to")
+    for name in FILES:
+        path = Path(folder, name)
+        if path.is_file() and b"`feecdb library` writes" not in path.read_bytes():
+            raise InvalidArgument(
+                f"{path} exists, and feecdb did not write it: give the library a folder of its own"
+            )
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise StoreError(f"cannot make the folder {folder}: {error.strerror}") from None
+    for name in FILES:
+        write_bytes(os.path.join(folder, name), _joined(_sources() / name).encode())

@@ -1,0 +1,75 @@
+# For add_subdirectory, or to install for find_package and pkg-config. `feecdb library` writes it.
+# The targets are feecdb::feecdb and, with FEECDB_FORTRAN, feecdb::fortran.
+cmake_minimum_required(VERSION 3.18)
+file(STRINGS feecdb.h version_line REGEX "define FEECDB_VERSION")
+string(REGEX MATCH "[0-9]+[.][0-9]+[.][0-9]+" version "${version_line}")
+project(feecdb VERSION ${version} LANGUAGES C)
+
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+get_property(languages GLOBAL PROPERTY ENABLED_LANGUAGES)
+set(parent_has_fortran OFF)
+if(Fortran IN_LIST languages)
+  set(parent_has_fortran ON)
+endif()
+option(FEECDB_FORTRAN "Build the Fortran module" ${parent_has_fortran})
+option(FEECDB_HDF5 "Read exported files and stores" OFF)
+
+add_library(feecdb feecdb.c)
+add_library(feecdb::feecdb ALIAS feecdb)
+target_compile_features(feecdb PRIVATE c_std_99)
+target_include_directories(feecdb PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+if(NOT MSVC)
+  target_link_libraries(feecdb PRIVATE m)
+  # With no build type CMake does not optimise, and the kernel would crawl.
+  target_compile_options(feecdb PRIVATE $<$<CONFIG:>:-O2>)
+endif()
+set(targets feecdb)
+set(libraries "-lfeecdb -lm")
+
+if(FEECDB_HDF5)
+  find_package(HDF5 REQUIRED COMPONENTS C)
+  target_compile_definitions(feecdb PRIVATE FEECDB_HDF5)
+  target_include_directories(feecdb PRIVATE ${HDF5_C_INCLUDE_DIRS})
+  target_link_libraries(feecdb PRIVATE ${HDF5_C_LIBRARIES})
+  foreach(library IN LISTS HDF5_C_LIBRARIES)
+    if(TARGET ${library})
+      get_target_property(library ${library} LOCATION)
+    endif()
+    string(APPEND libraries " ${library}")
+  endforeach()
+endif()
+
+if(FEECDB_FORTRAN)
+  enable_language(Fortran)
+  add_library(feecdb_fortran feecdb.f90)
+  add_library(feecdb::fortran ALIAS feecdb_fortran)
+  set_target_properties(feecdb_fortran PROPERTIES
+    EXPORT_NAME fortran Fortran_MODULE_DIRECTORY ${PROJECT_BINARY_DIR}/modules)
+  target_include_directories(feecdb_fortran PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/modules>)
+  target_link_libraries(feecdb_fortran PUBLIC feecdb)
+  install(FILES ${PROJECT_BINARY_DIR}/modules/feecdb.mod TYPE INCLUDE)
+  list(APPEND targets feecdb_fortran)
+endif()
+
+set_target_properties(${targets} PROPERTIES
+  POSITION_INDEPENDENT_CODE ON VERSION ${PROJECT_VERSION} SOVERSION 1)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/feecdb)
+install(TARGETS ${targets} EXPORT feecdb-targets)
+install(FILES feecdb.h TYPE INCLUDE)
+install(EXPORT feecdb-targets NAMESPACE feecdb:: DESTINATION ${package_folder})
+configure_file(feecdb-config.cmake.in feecdb-config.cmake @ONLY)
+write_basic_package_version_file(feecdb-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/feecdb-config.cmake
+  ${PROJECT_BINARY_DIR}/feecdb-config-version.cmake DESTINATION ${package_folder})
+
+# Paths are relative to the .pc file, so that `cmake --install --prefix` works.
+file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+foreach(target IN LISTS targets)
+  string(REPLACE _ - package ${target})
+  configure_file(feecdb.pc.in ${package}.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/${package}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+  string(PREPEND libraries "-lfeecdb_fortran ")
+endforeach()

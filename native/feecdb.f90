@@ -1,0 +1,73 @@
+! The calls of feecdb.h, in Fortran 2018. The header is the reference. `feecdb library` writes both.
+!
+! Arrays have the header's axes in reverse, and each call checks their shapes instead of taking
+! counts. Vertices, faces, DOFs and sparse indices are numbered from 1. Texts are plain strings.
+! A function that can fail returns FEECDB_OK or an error code, for feecdb_message.
+module feecdb
+  use, intrinsic :: iso_c_binding
+  implicit none
+  private
+
+  integer, parameter, public :: FEECDB_OK = 0, FEECDB_INVALID_ARGUMENT = 1, FEECDB_NOT_FOUND = 2, &
+    FEECDB_CANNOT_READ = 3, FEECDB_DAMAGED = 4, FEECDB_NEWER_FORMAT = 5, FEECDB_NO_MEMORY = 6, &
+    FEECDB_NO_HDF5 = 7
+  integer, parameter, public :: FEECDB_U = 0, FEECDB_DU = 1
+  integer, parameter, public :: FEECDB_DEFAULT = -1, FEECDB_GAUSS = 0
+  integer, parameter, public :: FEECDB_T = 0, FEECDB_T_INVERSE = 1, FEECDB_T_TRANSPOSE = 2, &
+    FEECDB_T_INVERSE_TRANSPOSE = 3
+  integer, parameter, public :: FEECDB_NO_PROXY = 0, FEECDB_CURL = 1, FEECDB_DIV = 2
+
+  type, bind(c), public :: feecdb_element
+    private
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type, public :: feecdb_face
+    integer, allocatable :: vertices(:)
+    integer :: first_dof = 1, dof_count = 0
+    real(c_double), allocatable :: origin(:), axes(:, :) ! (n), and (d, n)
+    integer :: sign = 0
+  end type
+
+  ! Row i has the entries from starts(i) to starts(i + 1) - 1.
+  type, public :: feecdb_sparse
+    integer :: rows = 0, columns = 0
+    integer, allocatable :: starts(:), indices(:)
+    real(c_double), allocatable :: values(:)
+  end type
+
+  ! To open an element from `feecdb get ... -o nedelec.c`, declare
+  !   procedure(feecdb_opener), bind(c) :: nedelec_open
+  abstract interface
+    integer(c_int) function feecdb_opener(element) bind(c)
+      import
+      type(feecdb_element), intent(out) :: element
+    end function
+  end interface
+
+  ! Vertex numbers may have 32 or 64 bits, and be those of one cell or of many.
+  interface feecdb_orient
+    module procedure orient_cells, orient_cells_32, orient_cell, orient_cell_32
+  end interface
+
+  public :: feecdb_opener, feecdb_message, feecdb_open, feecdb_open_stored, feecdb_close
+  public :: feecdb_family, feecdb_fingerprint, feecdb_n, feecdb_k, feecdb_r, feecdb_dim
+  public :: feecdb_max_degree, feecdb_components, feecdb_derivative_count, feecdb_instructions
+  public :: feecdb_vertices, feecdb_face_count, feecdb_get_face
+  public :: feecdb_tabulate, feecdb_tabulate_d, feecdb_tabulate_trace, feecdb_evaluate
+  public :: feecdb_table_size, feecdb_table, feecdb_trace_table_size, feecdb_trace_table
+  public :: feecdb_orient, feecdb_push_forward, feecdb_pull_back, feecdb_volume
+  public :: feecdb_proxy, feecdb_to_proxy, feecdb_from_proxy
+  public :: feecdb_interpolation_size, feecdb_interpolation_points, feecdb_interpolate
+  public :: feecdb_derivative_matrix
+
+  include "fortran/bindings.f90"
+
+contains
+
+  include "fortran/arguments.f90"
+  include "fortran/facts.f90"
+  include "fortran/values.f90"
+  include "fortran/placement.f90"
+
+end module

@@ -1,0 +1,215 @@
+/* Makes every call of feecdb.h, with buffers of exactly the stated sizes, for the sanitizers.
+ * Usage: exercise threads|damage|sums FILE... */
+#include <math.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "feecdb.h"
+
+enum { MOST_ARRAYS = 400, NAME_BYTES = 96, THREADS = 4, DAMAGES = 1500 };
+
+struct dump {
+    size_t count;
+    feecdb_array arrays[MOST_ARRAYS];
+    char names[MOST_ARRAYS][NAME_BYTES];
+};
+
+static void require(int condition, const char *what) {
+    if (!condition) {
+        fprintf(stderr, "%s\n", what);
+        exit(1);
+    }
+}
+
+static void read_dump(const char *path, struct dump *dump) {
+    FILE *file = fopen(path, "rb");
+    int64_t n[6];
+    for (dump->count = 0; fread(dump->names[dump->count], NAME_BYTES, 1, file); dump->count++) {
+        require(fread(n, sizeof n, 1, file) == 1, "the dump is cut short");
+        void *data = malloc(n[5]);
+        require(fread(data, 1, n[5], file) == (size_t)n[5], "the dump is cut short");
+        dump->arrays[dump->count] = (feecdb_array){
+            dump->names[dump->count], (int)n[0], (int)n[1], {n[2], n[3], n[4]}, data, n[5], -1};
+    }
+    fclose(file);
+}
+
+/* The buffers of one round of calls. */
+struct room {
+    int count;
+    double *buffers[200];
+};
+
+static double *doubles(struct room *room, size_t count) {
+    double *buffer = room->buffers[room->count++] = malloc(count * sizeof *buffer);
+    for (size_t i = 0; i < count; i++)
+        buffer[i] = 0.01 * (double)(i % 17 + 1);
+    return buffer;
+}
+
+static int binomial(int n, int k) {
+    return k < 0 || k > n ? 0 : k ? binomial(n - 1, k - 1) * n / k : 1;
+}
+
+static int call_values(const feecdb_element *e, struct room *room, size_t count) {
+    const int n = feecdb_n(e);
+    const size_t dim = feecdb_dim(e);
+    const size_t entries = feecdb_derivative_count(e, 2) * count * feecdb_components(e, FEECDB_U);
+    const double *x = doubles(room, count * n);
+    int failed = feecdb_tabulate(e, 2, count, x, doubles(room, entries * dim));
+    failed |= feecdb_evaluate(e, doubles(room, dim), 2, count, x, doubles(room, entries));
+    failed |= feecdb_tabulate_d(e, count, x,
+                                doubles(room, count * dim * feecdb_components(e, FEECDB_DU)));
+    return failed;
+}
+
+static int call_tables(const feecdb_element *e, struct room *room) {
+    const int n = feecdb_n(e);
+    const int k = feecdb_k(e);
+    const size_t dim = feecdb_dim(e);
+    size_t count = 0;
+    int failed = feecdb_table_size(e, FEECDB_GAUSS, 3, &count);
+    failed |= feecdb_table(e, FEECDB_GAUSS, 3, doubles(room, count * n), doubles(room, count),
+                           doubles(room, count * dim * binomial(n, k)),
+                           doubles(room, count * dim * binomial(n, k + 1)));
+    for (int facet = 0; facet < feecdb_face_count(e, n - 1); facet++) {
+        failed |= feecdb_trace_table_size(e, facet, FEECDB_GAUSS, 2, &count);
+        failed |= feecdb_trace_table(e, facet, FEECDB_GAUSS, 2, doubles(room, count * (n - 1)),
+                                     doubles(room, count),
+                                     doubles(room, count * dim * binomial(n - 1, k)),
+                                     doubles(room, count * dim * binomial(n - 1, k + 1)));
+    }
+    return failed;
+}
+
+static int call_the_rest(const feecdb_element *e, struct room *room) {
+    const int n = feecdb_n(e);
+    const size_t dim = feecdb_dim(e);
+    const size_t width = feecdb_components(e, FEECDB_U);
+    int64_t ids[2 * 64];
+    for (int v = 0; v < 2 * feecdb_face_count(e, 0); v++)
+        ids[v] = v * 37 % 131;
+    int failed = 0;
+    for (int matrix = FEECDB_T; matrix <= FEECDB_T_INVERSE_TRANSPOSE; matrix++)
+        failed |=
+            feecdb_orient(e, matrix, 2, ids, 2, 1 + matrix, doubles(room, 4 * dim * (1 + matrix)));
+    double *jacobian = doubles(room, (size_t)(n + 1) * n);
+    for (int i = 0; i < n; i++)
+        jacobian[i * n + i] = 2;
+    double *reference = doubles(room, width);
+    double *physical = doubles(room, binomial(n + 1, feecdb_k(e)));
+    failed |= feecdb_push_forward(e, FEECDB_U, n + 1, jacobian, 1, reference, physical);
+    failed |= feecdb_pull_back(e, FEECDB_U, n + 1, jacobian, 1, physical, reference);
+    failed |= feecdb_to_proxy(e, FEECDB_U, FEECDB_DEFAULT, n, 1, reference, reference);
+    failed |= feecdb_interpolate(e, doubles(room, feecdb_interpolation_size(e) * width),
+                                 doubles(room, dim));
+    return failed;
+}
+
+/* Gives the element back if every call succeeded. */
+static void *call_all(void *e) {
+    struct room room = {0};
+    int failed = call_values(e, &room, 1) | call_values(e, &room, 35);
+    failed |= call_tables(e, &room) | call_the_rest(e, &room);
+    const int code = feecdb_tabulate(e, -1, 0, NULL, NULL);
+    failed |= !strstr(feecdb_message(code), "found -1");
+    while (room.count > 0)
+        free(room.buffers[--room.count]);
+    return failed ? NULL : e;
+}
+
+static void share_among_threads(feecdb_element *e) {
+    pthread_t threads[THREADS];
+    for (int t = 0; t < THREADS; t++)
+        pthread_create(&threads[t], NULL, call_all, e);
+    for (int t = 0; t < THREADS; t++) {
+        void *result = NULL;
+        pthread_join(threads[t], &result);
+        require(result == e, "a call failed");
+    }
+}
+
+static size_t below(size_t limit) {
+    static uint64_t state = 2013;
+    state = state * 6364136223846793005U + 1442695040888963407U;
+    return limit ? (size_t)(state >> 33) % limit : 0;
+}
+
+/* Changes one array, in a copy of exactly its new length. Its checksum is not there to help. */
+static void *spoil(feecdb_array *array) {
+    const size_t kind = below(10);
+    const size_t row = array->rank && array->shape[0] ? array->bytes / array->shape[0] : 0;
+    if (kind < 2 && row) {
+        array->shape[0] = below(array->shape[0]);
+        array->bytes = array->shape[0] * row;
+    } else if (kind == 2) {
+        array->bytes = below(array->bytes);
+    } else if (kind == 3) {
+        const size_t field = below(4);
+        array->name = field == 0 ? "another" : array->name;
+        array->type = field == 1 ? (int)below(8) - 1 : array->type;
+        array->rank = field == 2 ? (int)below(5) : array->rank;
+        array->shape[below(3)] += field == 3;
+    }
+    unsigned char *copy = malloc(array->bytes + !array->bytes);
+    memcpy(copy, array->data, array->bytes);
+    if (kind > 3 && array->bytes)
+        copy[below(array->bytes)] += (unsigned char)(kind < 8 ? 2 * below(2) - 1 : below(256));
+    array->data = copy;
+    return copy;
+}
+
+static void damage(struct dump *dump, int counts[2]) {
+    for (int round = 0; round < DAMAGES; round++) {
+        feecdb_array *array = &dump->arrays[below(dump->count)];
+        const feecdb_array sound = *array;
+        void *copy = spoil(array);
+        feecdb_element *e = NULL;
+        const int status = feecdb_open_arrays(dump->count, dump->arrays, &e);
+        require(!status != !e, "the status and the handle disagree");
+        counts[status != FEECDB_OK]++;
+        if (e)
+            call_all(e);
+        feecdb_close(e);
+        free(copy);
+        *array = sound;
+    }
+}
+
+static void print_sum(const feecdb_element *e) {
+    static double table[1 << 14];
+    const double x[] = {0.2, 0.2, 0.2, 0.2};
+    memset(table, 0, sizeof table);
+    require(feecdb_tabulate(e, 1, 1, x, table) == FEECDB_OK, "a call failed");
+    double sum = 0;
+    for (size_t i = 0; i < sizeof table / sizeof *table; i++)
+        sum += fabs(table[i]);
+    printf("%.17g\n", sum);
+}
+
+int main(int count, char **arguments) {
+    static struct dump dump;
+    int counts[2] = {0, 0};
+    const char mode = arguments[1][0];
+    if (mode == 's')
+        puts(feecdb_instructions());
+    for (int i = 2; i < count; i++) {
+        read_dump(arguments[i], &dump);
+        feecdb_element *e = NULL;
+        const int status = feecdb_open_arrays(dump.count, dump.arrays, &e);
+        require(status == FEECDB_OK, feecdb_message(status));
+        share_among_threads(e);
+        if (mode == 's')
+            print_sum(e);
+        if (mode == 'd')
+            damage(&dump, counts);
+        feecdb_close(e);
+        for (size_t a = 0; a < dump.count; a++)
+            free((void *)dump.arrays[a].data);
+    }
+    if (mode == 'd')
+        printf("%d %d\n", counts[0], counts[1]);
+    return 0;
+}

@@ -1,0 +1,125 @@
+"""Users' projects, built outside the checkout from what the commands write."""
+
+import re
+import shutil
+
+import pytest
+from support.compiling import STRICT, compile_in, compiled, hdf5_flags, library, library_object
+from support.processes import CHECKOUT, tool
+
+import feecdb
+
+MAIN = """
+#include <stdio.h>
+#include "feecdb.h"
+int main(int count, char **arguments) {
+    feecdb_element *e;
+    const int status = feecdb_open(arguments[count - 1], &e);
+    if (status == FEECDB_OK) printf("%d", feecdb_dim(e));
+    else printf("%s", feecdb_message(status));
+    feecdb_close(e);
+    return 0;
+}
+"""
+FINDING = """
+cmake_minimum_required(VERSION 3.18)
+project(mine C Fortran)
+find_package(feecdb 0.1 REQUIRED)
+add_executable(main main.c)
+target_link_libraries(main feecdb::feecdb)
+add_executable(other other.f90)
+target_link_libraries(other feecdb::fortran)
+"""
+OTHER = "use feecdb\nprint '(a)', feecdb_message(FEECDB_OK)\nend\n"
+
+
+def cmake(folder, source, build, *options):
+    tool("gfortran"), tool("g++")
+    compile_in(folder, tool("cmake"), "-S", source, "-B", build, *options)
+    compile_in(folder, "cmake", "--build", build)
+
+
+def test_the_installed_library_is_found_by_cmake_and_pkg_config(cli, tmp_path):
+    hdf5_flags("--libs")
+    assert not cli("library written").status
+    assert not cli("get S 3 1 2 -o s.h5").status
+    options = "-DFEECDB_HDF5=ON", "-DFEECDB_FORTRAN=ON", "-DCMAKE_BUILD_TYPE=Debug"
+    cmake(tmp_path, "written", "library", *options)
+    compile_in(tmp_path, "cmake", "--install", "library", "--prefix", "first place")
+    prefix = (tmp_path / "first place").rename(tmp_path / "prefix")
+    for name, text in {"main.c": MAIN, "other.f90": OTHER, "CMakeLists.txt": FINDING}.items():
+        (tmp_path / name).write_text(text)
+
+    cmake(tmp_path, ".", "mine", f"-DCMAKE_PREFIX_PATH={prefix}")
+    assert compile_in(tmp_path, "mine/main", "s.h5") == "48"
+    assert compile_in(tmp_path, "mine/other") == "no error\n"
+
+    for package, compiler, source, output in [
+        ("feecdb", "gcc", "main.c", "48"),
+        ("feecdb-fortran", "gfortran", "other.f90", "no error\n"),
+    ]:
+        (found,) = prefix.glob(f"lib*/pkgconfig/{package}.pc")
+        flags = compile_in(tmp_path, "pkg-config", "--cflags", "--libs", found).split()
+        compile_in(tmp_path, compiler, source, *flags)
+        assert compile_in(tmp_path, "./a.out", "s.h5") == output
+
+
+def test_the_examples_converge_at_the_rate_of_the_theory(cli, tmp_path):
+    shutil.copytree(CHECKOUT / "examples/compiled", tmp_path / "example")
+    assert not cli("library example/feecdb").status
+    assert not cli("get N1curl tetrahedron 2 -o example/nedelec.c").status
+    cmake(tmp_path, "example", "build")
+    errors = []
+    for program in ("curl_curl_cpp", "curl_curl_fortran"):
+        *_, finest = compile_in(tmp_path, f"build/{program}").splitlines()
+        *_, error, rate = map(float, finest.split())
+        assert rate == pytest.approx(2, abs=0.1)
+        errors.append(error)
+    # They renumber their meshes differently, and that must not matter.
+    assert errors[0] == pytest.approx(errors[1], rel=1e-3)
+
+
+def test_clang_has_no_warning():
+    compiled("clang.o", "clang", "-c", "-O2", *STRICT, "-DFEECDB_HDF5", *hdf5_flags("--cflags"))
+    assert "feecdb_open" in compile_in(library().parent, tool("nm"), "clang.o")
+
+
+def test_every_symbol_is_prefixed_and_nothing_prints_or_exits():
+    symbols = re.findall(r" ([A-Z]) (\w+)", compile_in(".", tool("nm"), library_object()))
+    assert all(name.startswith("feecdb_") for kind, name in symbols if kind != "U")
+    used = {name for kind, name in symbols if kind == "U"}
+    assert "calloc" in used
+    assert not used & {"printf", "fprintf", "puts", "fputs", "fwrite", "exit", "abort", "stderr"}
+
+
+@pytest.mark.parametrize(
+    ("file", "name"), [("nedelec", "nedelec"), ("3d élément */", None), ("my-rt.v2", "my_rt_v2")]
+)
+def test_generated_source_takes_its_name_from_the_file(cli, tmp_path, file, name):
+    file, name = file.replace("/", ""), name or "element_3d_element"
+    result = cli("get P 2 2 0 --format c -o", f"{file}.c")
+    assert result.out.splitlines() == [str(tmp_path / f"{file}.{end}") for end in "ch"]
+    main = f"int main() {{ feecdb_element *e; return {name}_open(&e) || feecdb_dim(e) != 1; }}"
+    (tmp_path / "main.cpp").write_text(f'#include "{file}.h"\n{main}\n')
+    compile_in(tmp_path, tool("clang"), *STRICT, f"-I{library()}", "-c", f"{file}.c", "-o", "e.o")
+    objects = "e.o", library_object(), *hdf5_flags("--libs")
+    compile_in(tmp_path, tool("g++"), "-Wall", "-Werror", f"-I{library()}", "main.cpp", *objects)
+    compile_in(tmp_path, "./a.out")
+
+
+@pytest.mark.parametrize(
+    ("mine", "command"),
+    [("CMakeLists.txt", "library ."), ("solver.h", "get P- 2 1 1 -o solver.c")],
+)
+def test_a_users_own_file_is_not_overwritten(cli, tmp_path, mine, command):
+    (tmp_path / mine).write_text("mine")
+    result = cli(command)
+    assert (result.status, [path.name for path in tmp_path.iterdir()]) == (2, [mine])
+    assert "feecdb did not write it" in result.err
+    (tmp_path / mine).unlink()
+    assert not cli(command).status
+    assert not cli(command).status
+
+
+def test_the_header_has_the_version():
+    assert f'#define FEECDB_VERSION "{feecdb.__version__}"' in (library() / "feecdb.h").read_text()
