@@ -7,7 +7,7 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_py import build_py
 
-CARRIED = {"migrations": "feecdb/store/migrations", "native": "feecdb/export/native"}
+CARRIED = {"migrations": "feecdb/index/migrations", "native": "feecdb/export/native"}
 
 
 class BuildWithFolders(build_py):

@@ -17,11 +17,11 @@ from feecdb.errors import size_text
 # A new process has cold caches. Our build includes the proof, the orientation matrices and d.
 OURS = f"""
 import sys, time
-from feecdb.exact.build import build_exact
+from feecdb.exact.content import exact_record
 from feecdb.keys import Key
 key = Key(sys.argv[1], *map(int, sys.argv[2:]))
 start = time.perf_counter()
-build_exact(key)
+exact_record(key)
 print(time.perf_counter() - start, {PEAK})
 """
 SYMFEM = """

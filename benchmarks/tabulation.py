@@ -11,7 +11,7 @@ import feecdb
 from benchmarks.peers import check_agreement, checked_basix_element, random_points
 from benchmarks.report import duration, row, speed_up, table
 from benchmarks.timing import best_times
-from feecdb.indices import graded
+from feecdb.calculus.indices import graded
 
 SIMPLICES = [(f, 3, k, r) for f in ("P-", "P") for k in (1, 2) for r in range(1, 11)]
 LOW = [(f, 2, k, r) for f in ("P-", "P") for k in (0, 1) for r in (1, 2)]

@@ -6,7 +6,8 @@
 """
 
 from feecdb._version import __version__
-from feecdb.cells import Cell
+from feecdb.calculus.cells import Cell
+from feecdb.calculus.quadrature import quadrature
 from feecdb.client.client import Client, get, load, named
 from feecdb.element.element import Element
 from feecdb.element.table import Table
@@ -21,10 +22,9 @@ from feecdb.errors import (
     StoreError,
     TooLarge,
 )
-from feecdb.gauss import quadrature
 from feecdb.keys import Key
+from feecdb.reports import Problem, Progress
 from feecdb.store.rows import Row
-from feecdb.sweep.report import Problem, Progress
 
 __all__ = [
     "Cell",

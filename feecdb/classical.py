@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from feecdb.cells import CELLS, Cell, as_cell
+from feecdb.calculus.cells import CELLS, Cell, as_cell
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.families import FAMILIES
 from feecdb.keys import Key, make_key

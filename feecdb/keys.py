@@ -1,35 +1,16 @@
-"""What an element is called, how large it is, and which elements exist."""
+"""What an element is called, and which elements exist."""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
-from feecdb.cells import Cell, faces_by_shape
+from feecdb.calculus.cells import Cell
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
 from feecdb.families import FAMILIES, family_name
-from feecdb.gauss import count_points
 
 #: The largest r for each n. Within these every element builds in well under a minute and 2 GB.
 MAX_R = {1: 64, 2: 24, 3: 12, 4: 6, 5: 4, 6: 2}
 MAX_N = max(MAX_R)
-#: A table whose values or d are larger is stored as its rule alone, and expanded on request.
-DENSE_BYTES = 8 * 2**20
-
-
-class FaceCount(NamedTuple):
-    """The faces of one shape, and the DOFs on each."""
-
-    dimension: int
-    shape: str
-    faces: int
-    dofs_each: int
-
-    def __str__(self) -> str:
-        shapes = self.shape.replace("vertex", "vertice").replace("simplex", "simplice")
-        shapes = shapes.replace("hedron", "hedra") if shapes.endswith("hedron") else f"{shapes}s"
-        where = "inside" if self.faces == 1 else f"on each of {self.faces} {shapes}"
-        return f"{self.dofs_each} {where}"
 
 
 class Key(NamedTuple):
@@ -95,36 +76,6 @@ class Key(NamedTuple):
 def complex_degree(key: Key) -> int:
     """Give the highest degree, in one factor of the cell, of any form in the key's complex."""
     return key.r + key.k if FAMILIES[key.family].trimmed else key.r
-
-
-def dofs_by_face(key: Key) -> list[FaceCount]:
-    """Count the faces of each shape, and the DOFs on each."""
-    family, names = FAMILIES[key.family], {0: "vertex", 1: "edge"}
-    return [
-        FaceCount(s.n, names.get(s.n, s.name), len(faces), family.dofs_on(s, key.k, key.r))
-        for s, faces in faces_by_shape(key.cell).items()
-    ]
-
-
-def table_shapes(key: Key, degree: int) -> dict[str, tuple[int, ...]]:
-    """Give the shapes of the arrays of the element's table at a rule of this degree."""
-    count, dim = count_points(key.cell, degree), key.dim
-    return {
-        "points": (count, key.n),
-        "weights": (count,),
-        "values": (count, dim, math.comb(key.n, key.k)),
-        "d": (count, dim, math.comb(key.n, key.k + 1)),
-    }
-
-
-def table_bytes(key: Key, degree: int) -> dict[str, int]:
-    """Give the sizes of those arrays."""
-    return {name: 8 * math.prod(shape) for name, shape in table_shapes(key, degree).items()}
-
-
-def has_dense_table(key: Key, degree: int) -> bool:
-    """Tell whether a store keeps that table's values and d."""
-    return max(table_bytes(key, degree).values()) <= DENSE_BYTES
 
 
 def least_r(family: str, n: int, k: int) -> int:

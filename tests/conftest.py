@@ -14,6 +14,7 @@ import pytest
 from hypothesis import settings
 from support.c_element import CElement, shared_library
 from support.postgres import Postgres
+from support.processes import TOKEN, serving
 
 import feecdb
 from feecdb.cli.app import main
@@ -114,3 +115,13 @@ def shared(tmp_path_factory):
 def in_c(shared, tmp_path):
     """Open an element's exported file with the C library."""
     return lambda element: CElement.exported(shared, element, tmp_path)
+
+
+@pytest.fixture(scope="module")
+def service(small_store, tmp_path_factory):
+    """A service with a token, on its own copy of the small store."""
+    root = shutil.copytree(small_store, tmp_path_factory.mktemp("served") / "store")
+    with serving(root, "--jobs", 2, FEECDB_TOKEN=TOKEN) as running:
+        running.root = root
+        yield running
+        assert "Traceback" not in running.log.read_text()

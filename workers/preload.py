@@ -12,6 +12,6 @@ def dask_setup(worker: object) -> None:
     if store and not os.path.isdir(store):
         raise SystemExit(f"this worker cannot see the store {store}")
     # The cap reaches only the libraries that are loaded.
-    for module in ("feecdb.element.complete", "feecdb.sweep.tasks", "scipy.linalg"):
+    for module in ("feecdb.build.whole", "feecdb.build.files", "scipy.linalg"):
         importlib.import_module(module)
     threadpool_limits(1)

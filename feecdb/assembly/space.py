@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, eye_array, kron
 
 from feecdb.arrays import Array, as_dofs, as_points, chunks, frozen
 from feecdb.assembly.mesh import Mesh
-from feecdb.cells import Cell, Face
+from feecdb.calculus.cells import Cell, Face
 from feecdb.element.element import Element
 from feecdb.element.interpolation import as_callable, checked_values
 from feecdb.errors import InvalidArgument

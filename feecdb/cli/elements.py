@@ -88,8 +88,8 @@ def tabulate(
 
     Without --output, CSV is printed.
     """
-    from feecdb.export.points import read_points
     from feecdb.export.tabulation import SUFFIXES, Tabulation
+    from feecdb.points.files import read_points
 
     form = choose_format(form, output, SUFFIXES, "csv")
     key, _ = parse_key(words)

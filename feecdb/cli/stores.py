@@ -13,7 +13,7 @@ import typer
 from feecdb.cli.arguments import Jobs, KeyWords, Scheduler, Store, check_choice, parse_key
 from feecdb.client.client import Client
 from feecdb.errors import InvalidArgument, require, size_text, whole_number
-from feecdb.sweep.report import Problem
+from feecdb.reports import Problem
 
 Families = Annotated[
     list[str] | None,

@@ -8,14 +8,14 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 from typing import Any
 
-from feecdb.cells import Cell
+from feecdb.calculus.cells import Cell
 from feecdb.client.local import LocalStore
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.keys import make_key
-from feecdb.store.records import read_record
+from feecdb.reports import Problem, Progress
+from feecdb.store.reading import read_record
 from feecdb.store.rows import Row, make_filters
-from feecdb.sweep.report import Problem, Progress
 
 #: How many elements a client keeps in memory.
 KEPT_ELEMENTS = 64

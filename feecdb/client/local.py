@@ -10,19 +10,20 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from feecdb.arrays import Array
+from feecdb.build.files import build, ensure_element, ensure_table
 from feecdb.element.element import Element
 from feecdb.element.table import table_arrays
 from feecdb.errors import DamagedFile, FeecWarning, NotFound, StoreError
-from feecdb.keys import DENSE_BYTES, Key, table_bytes
+from feecdb.keys import Key
 from feecdb.record import Record
+from feecdb.reports import Problem, Progress
 from feecdb.store.folder import Folder
-from feecdb.store.records import open_record, read_record
+from feecdb.store.reading import open_record, read_record
 from feecdb.store.rows import Filters, Row, row_of_file
-from feecdb.sweep.report import Problem, Progress
-from feecdb.sweep.work import build, ensure_element, ensure_table
+from feecdb.table_sizes import DENSE_BYTES, table_bytes
 
 if TYPE_CHECKING:
-    from feecdb.store.catalogue import Catalogue
+    from feecdb.index.indexed_folder import IndexedFolder
     from feecdb.sweep.plan import Plan
 
 
@@ -39,11 +40,11 @@ class LocalStore:
         self.location = self.folder.root
 
     @cached_property
-    def catalogue(self) -> Catalogue:
+    def indexed(self) -> IndexedFolder:
         """The index."""
-        from feecdb.store.catalogue import Catalogue
+        from feecdb.index.indexed_folder import IndexedFolder
 
-        return Catalogue(self.folder, self._index_url)
+        return IndexedFolder(self.folder, self._index_url)
 
     def open(self, key: Key, compute: bool) -> Element:
         """Open an element, whose file is made good whenever it turns out missing or damaged."""
@@ -79,7 +80,7 @@ class LocalStore:
     def _add_row(self, record: Record) -> None:
         try:
             row = row_of_file(self.folder.element_path(record.key), record.attributes)
-            self.catalogue.index.update([row])
+            self.indexed.index.update([row])
         except (StoreError, ValueError, ImportError, OSError) as error:
             warn(f"{error}; {record.key} is stored, and the next search or sweep indexes it")
 
@@ -108,7 +109,7 @@ class LocalStore:
     def find(self, filters: Filters) -> list[Row]:
         """Search the index."""
         with self._managing():
-            return self.catalogue.find(filters)
+            return self.indexed.find(filters)
 
     def populate(
         self,
@@ -121,7 +122,7 @@ class LocalStore:
         from feecdb.sweep.run import run_sweep
 
         with self._managing():
-            return run_sweep(self.catalogue, plan, jobs, scheduler, on_progress)
+            return run_sweep(self.indexed, plan, jobs, scheduler, on_progress)
 
     def verify(self, deep: bool, repair: bool, jobs: int | None) -> list[Problem]:
         """Check the files and the index."""
@@ -129,20 +130,20 @@ class LocalStore:
 
         self._require_folder()
         with self._managing():
-            return audit(self.catalogue, deep=deep, repair=repair, jobs=jobs)
+            return audit(self.indexed, deep=deep, repair=repair, jobs=jobs)
 
     def reindex(self) -> list[Problem]:
         """Rebuild the index."""
         self._require_folder()
         with self._managing():
-            return [Problem(*fault) for fault in self.catalogue.rebuild().items()]
+            return [Problem(*fault) for fault in self.indexed.rebuild().items()]
 
     def remove(self, key: Key) -> None:
         """Delete an element's files and row."""
         self._require_folder()
         with self._managing():
             # If the index is away, nothing is deleted.
-            is_indexed = key in self.catalogue.index.element_keys()
+            is_indexed = key in self.indexed.index.element_keys()
             if not self.folder.remove(key) and not is_indexed:
                 raise NotFound(f"{key} is not in the store {self.location}")
-            self.catalogue.index.update(drop=[key])
+            self.indexed.index.update(drop=[key])

@@ -13,11 +13,11 @@ from feecdb.client.local import LocalStore, warn
 from feecdb.errors import DamagedFile, InvalidArgument, NotFound, StoreError, several
 from feecdb.keys import Key, make_key
 from feecdb.record import Record
+from feecdb.reports import Problem, Progress
 from feecdb.store.folder import Folder
-from feecdb.store.records import read_record
+from feecdb.store.reading import read_record
 from feecdb.store.rows import Filters, Row
 from feecdb.sweep.plan import Plan
-from feecdb.sweep.report import Problem, Progress
 
 #: How long a look-up waits for the service to build, before it builds here.
 BUILD_WAIT_SECONDS = 600

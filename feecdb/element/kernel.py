@@ -14,7 +14,7 @@ from feecdb.errors import InvalidArgument
 from feecdb.record import Record
 
 try:
-    from feecdb import _native
+    import feecdb._native as _native
 except ImportError:
     _native = None  # type: ignore[assignment]
 

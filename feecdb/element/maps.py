@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from feecdb.arrays import Array, numbers
+from feecdb.calculus.indices import compound
 from feecdb.errors import InvalidArgument
-from feecdb.indices import compound
 
 
 def as_jacobians(jacobians: Any, n: int) -> Array:

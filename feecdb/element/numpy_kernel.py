@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from feecdb.arrays import Array, chunks
-from feecdb.cells import Cell
-from feecdb.element.modes import mode_values
-from feecdb.indices import Index, alternators, derivative_terms, graded
+from feecdb.calculus.cells import Cell
+from feecdb.calculus.indices import Index, alternators, derivative_terms, graded
+from feecdb.calculus.modes import mode_values
 from feecdb.lazy import lazy
 from feecdb.record import Record, dense_matrix, product_blocks
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array
 
 from feecdb.arrays import Array
-from feecdb.cells import Cell, face_shapes, faces_by_shape, neighbours
+from feecdb.calculus.cells import Cell, face_shapes, faces_by_shape, neighbours
 from feecdb.element.sparse import read_csr
 from feecdb.element.vertex_ids import as_vertex_ids, check_distinct
 from feecdb.record import Record

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, kron
 
 from feecdb.arrays import Array
-from feecdb.cells import Cell
+from feecdb.calculus.cells import Cell
+from feecdb.calculus.modes import inverse_square_norm
 from feecdb.element.maps import push_forward_matrices, volumes
-from feecdb.recurrence import inverse_square_norm
 
 
 def read_csr(arrays: Mapping[str, Array], name: str) -> csr_array:

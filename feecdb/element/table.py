@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from feecdb.arrays import Array, frozen
-from feecdb.gauss import quadrature
-from feecdb.keys import has_dense_table
+from feecdb.calculus.cells import Cell
+from feecdb.calculus.quadrature import quadrature
+from feecdb.keys import Key
+from feecdb.table_sizes import has_dense_table
 
-if TYPE_CHECKING:
-    from feecdb.element.methods.values import Values
+
+class Tabulator(Protocol):
+    """What a table needs of an element."""
+
+    key: Key
+    cell: Cell
+
+    def tabulate(self, points: Array) -> Array:
+        """Give the basis, with axes (1, point, DOF, component)."""
+
+    def tabulate_d(self, points: Array) -> Array:
+        """Give its exterior derivative, with axes (point, DOF, component)."""
 
 
 class Table:
@@ -63,12 +75,12 @@ class Table:
         return self._array("d")
 
 
-def tabulate_part(element: Values, name: str, points: Array) -> Array:
+def tabulate_part(element: Tabulator, name: str, points: Array) -> Array:
     """Compute a table's ``"values"`` or ``"d"``."""
     return element.tabulate_d(points) if name == "d" else element.tabulate(points)[0]
 
 
-def table_arrays(element: Values, degree: int) -> dict[str, Array]:
+def table_arrays(element: Tabulator, degree: int) -> dict[str, Array]:
     """Compute the arrays that a store keeps of a table."""
     points, weights = quadrature(element.cell, degree)
     arrays = {"points": points, "weights": weights}
@@ -77,7 +89,7 @@ def table_arrays(element: Values, degree: int) -> dict[str, Array]:
     return {f"tables/{degree}/{name}": array for name, array in arrays.items()}
 
 
-def stored_table(element: Values, degree: int, arrays: Mapping[str, Array]) -> Table:
+def stored_table(element: Tabulator, degree: int, arrays: Mapping[str, Array]) -> Table:
     """Wrap what `table_arrays` gave."""
 
     def fetch(name: str) -> Array:

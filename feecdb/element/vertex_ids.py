@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.cells import Cell
+from feecdb.calculus.cells import Cell
 from feecdb.errors import InvalidArgument
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from feecdb.cells import Face, faces_by_shape
+from feecdb.calculus.cells import Face, faces_by_shape
 from feecdb.exact.dual import Part
+from feecdb.exact.expansions import ModalForms
 from feecdb.exact.matrix import Matrix
-from feecdb.exact.modal_forms import ModalForms
 from feecdb.exact.moments import Dofs
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple
 
-from feecdb.cells import factor_vertices
+from feecdb.calculus.cells import factor_vertices
+from feecdb.exact.expansions import ModalForms, expand
 from feecdb.exact.inverse import inverse
 from feecdb.exact.matrix import Matrix
-from feecdb.exact.modal_forms import ModalForms, expand
 from feecdb.exact.moments import Dofs
 from feecdb.families.kinds import MomentFamily
 

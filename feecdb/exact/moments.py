@@ -11,14 +11,14 @@ import numpy as np
 from flint import fmpq
 
 from feecdb.arrays import Array
-from feecdb.cells import Cell, Face, face_shapes, reflections, simplex
+from feecdb.calculus.cells import Cell, Face, face_shapes, reflections, simplex
+from feecdb.calculus.indices import Index
+from feecdb.exact.expansions import ModalForms, expand, sum_of_products
 from feecdb.exact.inverse import inverse
 from feecdb.exact.matrix import Matrix, rationals
-from feecdb.exact.modal_forms import ModalForms, expand, sum_of_products
-from feecdb.exact.modes import Modes
+from feecdb.exact.operators import Modes
 from feecdb.families.kinds import Family, MomentFamily, ProductFamily
 from feecdb.families.spaces import Space
-from feecdb.indices import Index
 
 
 def splittings(cell: Cell, k: int) -> list[Index]:

@@ -12,11 +12,11 @@ from itertools import product
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.cells import face_shapes, factor_vertices, simplex
+from feecdb.calculus.cells import face_shapes, factor_vertices, simplex
+from feecdb.calculus.indices import Index
 from feecdb.exact.matrix import Matrix
 from feecdb.exact.moments import Dofs, splittings
 from feecdb.families.kinds import ProductFamily
-from feecdb.indices import Index
 from feecdb.record import kronecker_order
 
 

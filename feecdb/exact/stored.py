@@ -7,15 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.cells import Cell
+from feecdb.calculus.cells import Cell
+from feecdb.calculus.indices import Index, alternators
 from feecdb.errors import InvalidArgument
-from feecdb.exact import simplex_modes
+from feecdb.exact import simplex as on_simplex
 from feecdb.exact.derivative import derivative_into
 from feecdb.exact.dual import Part, prove_dual
+from feecdb.exact.expansions import ModalForms, sum_of_products
 from feecdb.exact.matrix import Matrix
-from feecdb.exact.modal_forms import ModalForms, sum_of_products
-from feecdb.exact.modes import Modes
-from feecdb.indices import Index, alternators
+from feecdb.exact.operators import Modes
 from feecdb.record import Record, product_blocks
 
 #: The coefficients of a polynomial, as {exponents: (numerator, denominator)}.
@@ -76,7 +76,7 @@ def in_monomials(record: Record, dofs: Sequence[int]) -> list[list[Polynomial]]:
     """Expand some basis functions in monomials, component by component."""
     modes, k, matrix = multiplied_out(record, "coefficients")
     width = len(alternators(modes.cell.n, k))
-    change = Matrix.identity(width).kron(modes.each_factor(simplex_modes.to_monomials))
+    change = Matrix.identity(width).kron(modes.each_factor(on_simplex.to_monomials))
     expanded = (matrix.take(np.array(dofs, int)) @ change).sorted()
     forms: list[list[Polynomial]] = [[{} for _ in range(width)] for _ in dofs]
     entries = zip(expanded.rows.tolist(), expanded.columns.tolist(), expanded.values, strict=True)

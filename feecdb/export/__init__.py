@@ -1,1 +1,1 @@
-"""Elements and tabulations in the formats that users take away, and the points that they bring."""
+"""Elements and tabulations in the formats that users take away."""

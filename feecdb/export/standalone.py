@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.cells import face_shapes
+from feecdb.calculus.cells import face_shapes
+from feecdb.calculus.indices import compound
+from feecdb.calculus.quadrature import check_degree, quadrature
 from feecdb.element.element import Element
 from feecdb.errors import TooLarge, size_text
 from feecdb.export.output import new_hdf5, replacing, write_in_slabs
-from feecdb.gauss import check_degree, quadrature
-from feecdb.indices import compound
-from feecdb.keys import has_dense_table, table_bytes
 from feecdb.record import Record
 from feecdb.store import hdf5
+from feecdb.table_sizes import has_dense_table, table_bytes
 
 #: The most that the dense tables of one export may take.
 MAX_TABLE_BYTES = 16 * 10**9

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from feecdb.calculus.indices import alternators
 from feecdb.classical import classical_names
 from feecdb.element.element import Element
+from feecdb.face_counts import dofs_by_face
 from feecdb.families import FAMILIES
-from feecdb.indices import alternators
-from feecdb.keys import Key, dofs_by_face
+from feecdb.keys import Key
 
 
 def describe(key: Key, max_degree: int, fingerprint: str) -> dict[str, Any]:

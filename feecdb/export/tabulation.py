@@ -10,10 +10,10 @@ from typing import TextIO
 import numpy as np
 
 from feecdb.arrays import Array
+from feecdb.calculus.indices import graded
 from feecdb.element.element import Element
 from feecdb.errors import whole_number
 from feecdb.export.output import new_hdf5, point_slabs, replacing
-from feecdb.indices import graded
 
 SUFFIXES = {"hdf5": ".h5", "npz": ".npz", "csv": ".csv"}
 #: Every derivative of every element is zero from here on.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
-from feecdb.cells import Cell, count_faces, simplex
+from feecdb.calculus.cells import Cell, count_faces, simplex
 from feecdb.families.spaces import Space
 
 

@@ -1,6 +1,6 @@
 """P_rΛ^k: Lagrange, Nédélec's second kind and Brezzi–Douglas–Marini."""
 
-from feecdb.cells import Cell, simplex
+from feecdb.calculus.cells import Cell, simplex
 from feecdb.families.kinds import MomentFamily
 from feecdb.families.spaces import Space, count_trimmed, trimmed
 

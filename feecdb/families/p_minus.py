@@ -1,6 +1,6 @@
 """P⁻_rΛ^k: Lagrange, Nédélec's first kind, Raviart–Thomas and Whitney's forms."""
 
-from feecdb.cells import Cell, simplex
+from feecdb.calculus.cells import Cell, simplex
 from feecdb.families.kinds import MomentFamily
 from feecdb.families.spaces import Space, count_full, trimmed
 

@@ -1,6 +1,6 @@
 """Q⁻_rΛ^k: the product of n one-dimensional complexes."""
 
-from feecdb.cells import Cell, cube
+from feecdb.calculus.cells import Cell, cube
 from feecdb.families import p_minus
 from feecdb.families.kinds import ProductFamily
 

@@ -1,9 +1,9 @@
 """S_rΛ^k: the serendipity forms of Arnold and Awanou."""
 
-from feecdb.cells import Cell, cube
+from feecdb.calculus.cells import Cell, cube
+from feecdb.calculus.forms import independent
 from feecdb.families.kinds import MomentFamily
 from feecdb.families.spaces import Space, count_full, j_forms
-from feecdb.forms import independent
 
 
 class Serendipity(MomentFamily):

@@ -1,9 +1,9 @@
 """S⁻_rΛ^k, of Gillette and Kloefkorn, "Trimmed serendipity finite element differential forms"."""
 
-from feecdb.cells import Cell, cube
+from feecdb.calculus.cells import Cell, cube
+from feecdb.calculus.forms import independent
 from feecdb.families.kinds import MomentFamily
 from feecdb.families.spaces import Space, count_full, count_trimmed, j_forms, koszul_basis
-from feecdb.forms import independent
 
 
 class TrimmedSerendipity(MomentFamily):

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from feecdb.cells import Cell, simplex
-from feecdb.forms import Form
-from feecdb.indices import Index, alternators, homogeneous
-from feecdb.recurrence import step
+from feecdb.calculus.cells import Cell, simplex
+from feecdb.calculus.forms import Form
+from feecdb.calculus.indices import Index, alternators, homogeneous
+from feecdb.calculus.modes import step
 
 
 class Space(NamedTuple):

@@ -1,6 +1,6 @@
 """W⁻_rΛ^k: a simplex times an interval, for prisms and space-time slabs."""
 
-from feecdb.cells import Cell
+from feecdb.calculus.cells import Cell
 from feecdb.families import p_minus
 from feecdb.families.kinds import ProductFamily
 

@@ -8,10 +8,10 @@ import basix
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.cells import faces_by_shape
+from feecdb.calculus.cells import faces_by_shape
+from feecdb.calculus.quadrature import quadrature
 from feecdb.element.maps import proxy_matrix
 from feecdb.errors import InvalidArgument
-from feecdb.gauss import quadrature
 
 if TYPE_CHECKING:
     from feecdb.element.element import Element

@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from feecdb.arrays import Array
-from feecdb.cells import Cell, factor_axes
+from feecdb.calculus.cells import Cell, factor_axes
 
 if TYPE_CHECKING:
     from feecdb.element.element import Element

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.cells import Face, face_shapes, neighbours
+from feecdb.calculus.cells import Face, face_shapes, neighbours
 from feecdb.families import FAMILIES
 from feecdb.keys import Key
 from feecdb.pictures.projection import hidden_faces, page_vertices

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from feecdb.classical import classical_names
 from feecdb.errors import whole_number
-from feecdb.keys import dofs_by_face
+from feecdb.face_counts import dofs_by_face
 from feecdb.pictures.basis import draw_function
 from feecdb.pictures.diagram import COLOURS, HIDDEN_OPACITY, REACH, diagram
 

@@ -6,7 +6,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from feecdb.classical import classical_names
-from feecdb.keys import dofs_by_face
+from feecdb.face_counts import dofs_by_face
 from feecdb.pictures.svg import diagram_svg
 
 if TYPE_CHECKING:

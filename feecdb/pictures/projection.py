@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.cells import Cell, Face, factor_axes
+from feecdb.calculus.cells import Cell, Face, factor_axes
 
 #: Where each axis points, as (right, up, away from the viewer).
 _VIEWS = {

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
@@ -58,5 +57,5 @@ def create_app(service: Service) -> FastAPI:
     for router in (reading.router, changing.router):
         app.include_router(router, prefix="/v1", responses=refusals)
     app.include_router(pages.router, include_in_schema=False)
-    app.mount("/static", StaticFiles(directory=os.path.join(os.path.dirname(__file__), "static")))
+    app.mount("/static", StaticFiles(packages=[("feecdb.catalogue", "static")]))
     return app

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from fastapi import APIRouter, Depends
 
+from feecdb.reports import Problem
 from feecdb.service import models
 from feecdb.service.context import PathKey, Served, Service, authorise
 from feecdb.service.reading import ELEMENT
-from feecdb.sweep.report import Problem
 
 router = APIRouter(dependencies=[Depends(authorise)])
 

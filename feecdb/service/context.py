@@ -26,7 +26,7 @@ class Service:
     ) -> None:
         self.store, self.token = store, token
         self.shelf = Shelf(store.folder)
-        self.sweeps = Sweeps(store.catalogue, jobs, scheduler)
+        self.sweeps = Sweeps(store.indexed, jobs, scheduler)
         # Python runs one thread at a time, so wider lanes would only take more memory.
         self.reading, self.computing, self.drawing, self.upkeep = (
             Lane(2),
@@ -38,7 +38,7 @@ class Service:
     def find(self, filters: Filters) -> list[Row]:
         """Search. During a sweep a file with no row is about to get one, so it is not read."""
         if self.sweeps.unfinished():
-            return self.store.catalogue.index.search(filters)
+            return self.store.indexed.index.search(filters)
         return self.store.find(filters)
 
 

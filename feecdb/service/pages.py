@@ -14,6 +14,7 @@ from markupsafe import Markup
 from starlette.responses import HTMLResponse, Response
 
 from feecdb._version import __version__
+from feecdb.catalogue import periodic_table
 from feecdb.classical import classical_names
 from feecdb.errors import NotFound, size_text
 from feecdb.export import latex
@@ -22,7 +23,6 @@ from feecdb.families import FAMILIES
 from feecdb.keys import Key
 from feecdb.pictures.figure import render
 from feecdb.pictures.svg import diagram_svg
-from feecdb.service import periodic_table
 from feecdb.service.context import PathKey, Served
 from feecdb.service.reading import ELEMENT
 
@@ -42,7 +42,7 @@ def _mathml(formula: str) -> Markup:
 
 
 _templates = Environment(
-    loader=PackageLoader("feecdb.service"),
+    loader=PackageLoader("feecdb.catalogue"),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,

@@ -9,7 +9,7 @@ from feecdb.element.element import Element
 from feecdb.errors import NotFound
 from feecdb.keys import Key
 from feecdb.store.folder import Folder
-from feecdb.store.records import read_record
+from feecdb.store.reading import read_record
 from feecdb.store.rows import Row, row_of_file
 
 #: The largest element takes about 100 MB once it has been tabulated, and a small one 2 MB.

@@ -13,11 +13,11 @@ from datetime import UTC, datetime
 from starlette.exceptions import HTTPException
 
 from feecdb.errors import FeecError, NotFound, StoreError
+from feecdb.index.indexed_folder import IndexedFolder
+from feecdb.reports import Progress
 from feecdb.service.limits import MAX_QUEUED_SWEEPS
 from feecdb.service.models import Failure, Sweep, SweepRequest
-from feecdb.store.catalogue import Catalogue
 from feecdb.sweep.plan import Plan, make_plan
-from feecdb.sweep.report import Progress
 from feecdb.sweep.run import run_sweep
 
 _log = logging.getLogger("uvicorn.error")
@@ -31,8 +31,8 @@ class _Stopping(Exception):
 class Sweeps:
     """Hands sweeps to joblib from background threads, which only wait for the workers."""
 
-    def __init__(self, catalogue: Catalogue, jobs: int | None, scheduler: str | None) -> None:
-        self._catalogue, self.jobs, self._scheduler = catalogue, jobs, scheduler
+    def __init__(self, indexed: IndexedFolder, jobs: int | None, scheduler: str | None) -> None:
+        self._indexed, self.jobs, self._scheduler = indexed, jobs, scheduler
         # One element is what a client is waiting for, so it does not queue behind a long sweep.
         self._long, self._single = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
         self._lock, self._is_stopping = threading.Lock(), False
@@ -86,12 +86,10 @@ class Sweeps:
             return [self._states[sweep_id] for sweep_id in self._active.values()]
 
     def _recorded(self, column: str, *values: str) -> list[Sweep]:
-        return list(
-            map(Sweep.model_validate_json, self._catalogue.index.find_sweeps(column, values))
-        )
+        return list(map(Sweep.model_validate_json, self._indexed.index.find_sweeps(column, values)))
 
     def _save(self, sweep: Sweep) -> None:
-        self._catalogue.index.save_sweep(
+        self._indexed.index.save_sweep(
             sweep.id, sweep.state, sweep.created_at, sweep.model_dump_json()
         )
 
@@ -103,7 +101,7 @@ class Sweeps:
         (self._single if len(plan.keys) == 1 else self._long).submit(self._run, sweep, plan)
 
     def _run(self, sweep: Sweep, plan: Plan) -> None:
-        root, due = self._catalogue.folder.root, 0.0
+        root, due = self._indexed.folder.root, 0.0
 
         def note(progress: Progress) -> None:
             nonlocal sweep, due
@@ -124,7 +122,7 @@ class Sweeps:
 
         error = None
         try:
-            run_sweep(self._catalogue, plan, self.jobs, self._scheduler, note)
+            run_sweep(self._indexed, plan, self.jobs, self._scheduler, note)
         except _Stopping:
             return
         except Exception as fault:

@@ -1,1 +1,1 @@
-"""Files and their index. Nothing here knows any mathematics."""
+"""A store's files. Nothing here knows any mathematics."""

@@ -1,1 +1,1 @@
-"""Filling a store: what to build, the work on one element, and the workers that do it."""
+"""Many builds: what to build, the workers that do it, and the audit of a store."""

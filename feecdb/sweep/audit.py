@@ -6,16 +6,16 @@ import os
 from contextlib import suppress
 from functools import partial
 
+from feecdb.build.proof import prove_element
 from feecdb.errors import DamagedFile, NotFound, StoreError
+from feecdb.index.indexed_folder import IndexedFolder
 from feecdb.keys import Key, sort_order
-from feecdb.store.catalogue import Catalogue
+from feecdb.reports import Problem
 from feecdb.store.folder import Folder
-from feecdb.store.records import read_record, read_table
+from feecdb.store.reading import read_record, read_table
 from feecdb.store.rows import Row, row_of_file
 from feecdb.sweep.plan import Plan, cost
-from feecdb.sweep.report import Problem
 from feecdb.sweep.run import run_sweep
-from feecdb.sweep.tasks import prove_element
 from feecdb.sweep.workers import Workers
 
 
@@ -29,10 +29,10 @@ class _Findings:
         self.items.append((Problem(key, str(fault)), bad_file, degrees))
 
 
-def audit(catalogue: Catalogue, *, deep: bool, repair: bool, jobs: int | None) -> list[Problem]:
+def audit(indexed: IndexedFolder, *, deep: bool, repair: bool, jobs: int | None) -> list[Problem]:
     """List the problems of a store, and whether each was repaired."""
-    folder, findings = catalogue.folder, _Findings()
-    rows = {row.key: row for row in catalogue.index.search({})}
+    folder, findings = indexed.folder, _Findings()
+    rows = {row.key: row for row in indexed.index.search({})}
     keys = sorted({*rows, *folder.element_keys()}, key=sort_order)
     readable = [key for key in keys if _check_element(folder, key, rows.get(key), findings)]
     for key, degree in folder.table_keys():
@@ -48,7 +48,7 @@ def audit(catalogue: Catalogue, *, deep: bool, repair: bool, jobs: int | None) -
         ):
             if fault or failure:
                 findings.add(key, fault or failure, folder.element_path(key) if fault else None)
-    return _repair(catalogue, findings, jobs) if repair else [item[0] for item in findings.items]
+    return _repair(indexed, findings, jobs) if repair else [item[0] for item in findings.items]
 
 
 def _check_element(folder: Folder, key: Key, row: Row | None, findings: _Findings) -> bool:
@@ -68,7 +68,7 @@ def _check_element(folder: Folder, key: Key, row: Row | None, findings: _Finding
     return False
 
 
-def _repair(catalogue: Catalogue, findings: _Findings, jobs: int | None) -> list[Problem]:
+def _repair(indexed: IndexedFolder, findings: _Findings, jobs: int | None) -> list[Problem]:
     groups: dict[tuple[int, ...], dict[Key, None]] = {}
     for problem, bad_file, degrees in findings.items:
         groups.setdefault(degrees, {})[problem.key] = None
@@ -77,19 +77,19 @@ def _repair(catalogue: Catalogue, findings: _Findings, jobs: int | None) -> list
                 os.unlink(bad_file)
     failed: dict[Key, str] = {}
     for degrees, keys in groups.items():
-        failed |= run_sweep(catalogue, Plan(tuple(keys), degrees), jobs).failed
+        failed |= run_sweep(indexed, Plan(tuple(keys), degrees), jobs).failed
     return [
         problem._replace(
-            repaired=problem.key not in failed and _is_sound(catalogue, problem.key, degrees)
+            repaired=problem.key not in failed and _is_sound(indexed, problem.key, degrees)
         )
         for problem, _, degrees in findings.items
     ]
 
 
-def _is_sound(catalogue: Catalogue, key: Key, degrees: tuple[int, ...]) -> bool:
+def _is_sound(indexed: IndexedFolder, key: Key, degrees: tuple[int, ...]) -> bool:
     try:
         for degree in degrees:
-            read_table(catalogue.folder.table_path(key, degree), key, degree)
+            read_table(indexed.folder.table_path(key, degree), key, degree)
     except (StoreError, NotFound):
         return False
     return True

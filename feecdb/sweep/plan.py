@@ -6,21 +6,12 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from feecdb.calculus.quadrature import check_degree
 from feecdb.errors import InvalidArgument, TooLarge, several, size_text, whole_number
 from feecdb.families import FAMILIES, family_name
 from feecdb.families.kinds import ProductFamily
-from feecdb.gauss import check_degree
-from feecdb.keys import (
-    DENSE_BYTES,
-    MAX_N,
-    MAX_R,
-    Key,
-    has_dense_table,
-    least_r,
-    limits_text,
-    make_key,
-    table_bytes,
-)
+from feecdb.keys import MAX_N, MAX_R, Key, least_r, limits_text, make_key
+from feecdb.table_sizes import DENSE_BYTES, has_dense_table, table_bytes
 
 DEFAULT_MAX_N, DEFAULT_MAX_R = 4, 6
 

@@ -8,40 +8,39 @@ from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 
+from feecdb.build.files import missing_tables, store_element
 from feecdb.errors import DamagedFile, FeecWarning, NotFound, StoreError
+from feecdb.index.indexed_folder import IndexedFolder
 from feecdb.keys import Key
-from feecdb.store.catalogue import Catalogue
-from feecdb.store.records import read_header, read_record
+from feecdb.reports import Progress
+from feecdb.store.reading import read_header, read_record
 from feecdb.store.rows import Row
 from feecdb.sweep.plan import Plan, cost
-from feecdb.sweep.report import Progress
-from feecdb.sweep.tasks import store_element
-from feecdb.sweep.work import missing_tables
 from feecdb.sweep.workers import Workers
 
 _INDEX_EVERY_SECONDS = 1.0
 
 
-def open_workers(catalogue: Catalogue, jobs: int | None, scheduler: str | None) -> Workers:
+def open_workers(indexed: IndexedFolder, jobs: int | None, scheduler: str | None) -> Workers:
     """Start processes here, or connect to a Dask scheduler."""
     if not scheduler:
         return Workers(jobs)
     from feecdb.sweep.cluster import Cluster
 
-    return Cluster(scheduler, catalogue.folder)
+    return Cluster(scheduler, indexed.folder)
 
 
 def run_sweep(
-    catalogue: Catalogue,
+    indexed: IndexedFolder,
     plan: Plan,
     jobs: int | None = None,
     scheduler: str | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Progress:
     """Store every element of a plan. One that fails does not stop the others."""
-    folder, notify = catalogue.folder, on_progress or (lambda _: None)
-    rows = {row.key: row for row in catalogue.index.search({})}
-    pending = [key for key in plan.keys if not _is_done(catalogue, key, plan, rows.get(key))]
+    folder, notify = indexed.folder, on_progress or (lambda _: None)
+    rows = {row.key: row for row in indexed.index.search({})}
+    pending = [key for key in plan.keys if not _is_done(indexed, key, plan, rows.get(key))]
     state = Progress(len(plan.keys), 0, len(plan.keys) - len(pending), {}, float(not pending))
     folder.tidy()
     if not pending:
@@ -49,8 +48,8 @@ def run_sweep(
         return state
     total_cost, task = sum(map(cost, pending)), partial(store_element, folder, plan.degrees)
     with (
-        closing(open_workers(catalogue, jobs, scheduler)) as workers,
-        closing(_Indexer(catalogue)) as indexer,
+        closing(open_workers(indexed, jobs, scheduler)) as workers,
+        closing(_Indexer(indexed)) as indexer,
     ):
         notify(state)
         for key, result, error in workers.map(task, pending):
@@ -71,10 +70,10 @@ def run_sweep(
     return state
 
 
-def _is_done(catalogue: Catalogue, key: Key, plan: Plan, row: Row | None) -> bool:
+def _is_done(indexed: IndexedFolder, key: Key, plan: Plan, row: Row | None) -> bool:
     try:
         # Whoever asks for a single element may have found damage that its header does not show.
-        path = catalogue.folder.element_path(key)
+        path = indexed.folder.element_path(key)
         header = read_header(path, key) if len(plan.keys) > 1 else read_record(path, key).attributes
     except DamagedFile as error:
         warnings.warn(f"{error}; rebuilding it", FeecWarning, stacklevel=2)
@@ -86,15 +85,15 @@ def _is_done(catalogue: Catalogue, key: Key, plan: Plan, row: Row | None) -> boo
         header["build_seconds"],
     )
     return bool(is_indexed) and not missing_tables(
-        catalogue.folder, key, header["table_degree"], plan.degrees
+        indexed.folder, key, header["table_degree"], plan.degrees
     )
 
 
 class _Indexer:
     """Adds rows in batches, and keeps them while the database is away."""
 
-    def __init__(self, catalogue: Catalogue) -> None:
-        self._index = catalogue.index
+    def __init__(self, indexed: IndexedFolder) -> None:
+        self._index = indexed.index
         self._rows: list[Row] = []
         self._due = 0.0
 

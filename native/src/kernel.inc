@@ -4,7 +4,8 @@
  *   VECTOR, WIDTH          a register of WIDTH doubles, with + and *
  *   LOAD, STORE, SPLAT     moves, with no need of alignment
  *   MULTIPLY_ADD(a, b, c)  a * b + c
- *   TALL_TILE, SHORT_TILE  the points whose sums fit the registers: divisors of BLOCK and LANES */
+ *   TALL_TILE, SHORT_TILE  the points whose sums fit the registers: divisors of BLOCK and LANES,
+ *                          the first no smaller than the second */
 
 /* Evaluates all modes by their recurrence. */
 static TARGET void VERSION(recur)(const struct modes *modes, const struct coordinates *at,
@@ -62,7 +63,7 @@ static TARGET void VERSION(differentiate)(const struct part *part, int axis, int
 static TARGET ALWAYS_INLINE void VERSION(tile)(const struct panel *panel, const double *psi,
                                                int lanes, int points, int kept, double *out,
                                                size_t stride) {
-    VECTOR sums[TALL_TILE > SHORT_TILE ? TALL_TILE : SHORT_TILE][PANEL / WIDTH];
+    VECTOR sums[TALL_TILE][PANEL / WIDTH];
     UNROLLED_FOR (int p = 0; p < points; p++)
         UNROLLED_FOR (int v = 0; v < PANEL / WIDTH; v++)
             sums[p][v] = SPLAT(0.0);

@@ -45,7 +45,9 @@ def test_the_summary(cli, words):
 
 def test_hdf5_is_written_here_and_holds_the_stores_file(cli, tmp_path, root):
     assert cli("get S 3 1 2 --format hdf5 --store", root) == (0, f"{tmp_path / 'S_3_1_2.h5'}\n", "")
-    exported, stored = (feecdb.load(folder / "S_3_1_2.h5") for folder in (tmp_path, root / "elements/S"))
+    exported, stored = (
+        feecdb.load(folder / "S_3_1_2.h5") for folder in (tmp_path, root / "elements/S")
+    )
     assert exported._record.attributes == stored._record.attributes
     for name, array in stored._record.arrays.items():
         assert np.array_equal(exported._record.arrays[name], array)

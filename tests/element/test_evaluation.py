@@ -10,8 +10,8 @@ import sympy
 from support.elements import SMALL, assert_close, exact_forms, exact_values, points_in
 
 import feecdb
-from feecdb.forms import Form
-from feecdb.indices import graded, shifted
+from feecdb.calculus.forms import Form
+from feecdb.calculus.indices import graded, shifted
 
 #: These have too many modes to be multiplied out in memory.
 FACTORED = [

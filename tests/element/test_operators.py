@@ -9,8 +9,8 @@ import sympy
 from support.elements import SMALL, assert_close, points_in, random_form, values_of
 
 import feecdb
+from feecdb.calculus.indices import alternators, merged
 from feecdb.exact.matrix import Matrix
-from feecdb.indices import alternators, merged
 
 x, y, z = sympy.symbols("x y z")
 BELOW_TOP = [key for key in SMALL if key.k < key.n]

@@ -9,7 +9,7 @@ from support.meshes import symmetries
 
 import feecdb
 from feecdb.assembly import Mesh
-from feecdb.indices import compound
+from feecdb.calculus.indices import compound
 
 
 def oriented_traces(element, corners, ids, facet_ids, x, tangents):

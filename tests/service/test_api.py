@@ -203,7 +203,7 @@ def test_a_sweep_resumes_after_a_restart(root, index_url, how):
             1,
         )
     assert (
-        json.loads(feecdb.Client(root)._store.catalogue.index.find_sweeps("id", [sweep["id"]])[0])
+        json.loads(feecdb.Client(root)._store.indexed.index.find_sweeps("id", [sweep["id"]])[0])
         == final
     )
     assert feecdb.Client(root).verify() == []

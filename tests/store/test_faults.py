@@ -18,8 +18,8 @@ TOTAL = 2 * 9 * 4 + 3
 
 CROWD = """
 import multiprocessing, sys, warnings
-import alembic.command, scipy.special, feecdb, feecdb.element.complete, feecdb.store.catalogue
-from feecdb.sweep import work
+import alembic.command, scipy.special, feecdb, feecdb.build.whole, feecdb.index.indexed_folder
+from feecdb.build import files as work
 
 count, build = int(sys.argv[2]), work.build
 work.build = lambda key: (print("building\\n", end="", flush=True), build(key))[1]
@@ -143,7 +143,7 @@ def test_the_database_goes_away_in_the_middle_of_a_sweep(root, postgres, monkeyp
 def test_a_read_only_store_as_a_user_who_is_not_root(small_store, has_index):
     code = """
 import os, shutil, sys, tempfile, warnings, feecdb
-from feecdb.store import schema
+from feecdb.index import schema
 
 # Root's Python may be out of another user's reach, so everything is imported first.
 with tempfile.TemporaryDirectory() as folder:

@@ -6,9 +6,9 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from feecdb import Key
+from feecdb.calculus.forms import Form
+from feecdb.calculus.indices import alternators, graded
 from feecdb.families import FAMILIES
-from feecdb.forms import Form
-from feecdb.indices import alternators, graded
 from feecdb.keys import least_r
 
 

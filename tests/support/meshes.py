@@ -3,7 +3,7 @@
 import numpy as np
 
 from feecdb.assembly import Mesh
-from feecdb.cells import reflections
+from feecdb.calculus.cells import reflections
 
 
 def symmetries(cell):

@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import Any, NoReturn, Self
 
 from feecdb.arrays import Array
-from feecdb.cells import Cell, face_shapes
+from feecdb.calculus.cells import Cell, face_shapes
+from feecdb.calculus.indices import alternators
 from feecdb.element import maps
 from feecdb.element.table import Table, table_arrays
-from feecdb.indices import alternators
 from feecdb.keys import Key
 from feecdb.record import Record
 

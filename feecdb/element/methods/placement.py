@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from feecdb.arrays import Array, numbers
+from feecdb.calculus.indices import compound
 from feecdb.element import maps
 from feecdb.element.kernel import Kernel, Purpose, open_kernel
 from feecdb.element.methods.identity import Identity
 from feecdb.element.vertex_ids import as_int64, as_vertex_ids, check_distinct
 from feecdb.errors import InvalidArgument
-from feecdb.indices import compound
 from feecdb.lazy import lazy
 
 if TYPE_CHECKING:

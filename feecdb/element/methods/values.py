@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from feecdb.arrays import Array, as_dofs, as_points, check_memory, chunks, doubles
+from feecdb.calculus.indices import compound
+from feecdb.calculus.quadrature import check_degree, quadrature
 from feecdb.element import maps
 from feecdb.element.kernel import Kernel, Purpose, open_kernel
 from feecdb.element.methods.identity import Identity
 from feecdb.element.table import Table, stored_table
 from feecdb.errors import InvalidArgument, whole_number
-from feecdb.gauss import check_degree, quadrature
-from feecdb.indices import compound
-from feecdb.keys import has_dense_table
 from feecdb.lazy import lazy
+from feecdb.table_sizes import has_dense_table
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

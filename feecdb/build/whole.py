@@ -1,0 +1,52 @@
+"""A whole record: the exact content, with its default table and its interpolation."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from feecdb._version import __version__
+from feecdb.arrays import Array
+from feecdb.element.element import Element
+from feecdb.element.interpolation import Interpolator
+from feecdb.element.table import table_arrays
+from feecdb.exact.content import exact_record
+from feecdb.keys import Key, complex_degree
+from feecdb.record import Record, sparse_arrays
+
+#: A larger interpolation matrix is stored only in its factors: each face's rule and weights.
+MOST_INTERPOLATION_ENTRIES = 30_000
+
+
+def build_record(key: Key) -> Record:
+    """Compute everything that an element's file holds."""
+    start = time.perf_counter()
+    exact = exact_record(key)
+    degree = 2 * exact.attributes["factor_degree"]
+    arrays = {**exact.arrays, **table_arrays(Element(exact), degree), **_interpolation(exact)}
+    attributes = {
+        **exact.attributes,
+        "format": "feecdb element",
+        "table_degree": degree,
+        "feecdb_version": __version__,
+        "built_at": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
+        "build_seconds": round(time.perf_counter() - start, 6),
+    }
+    return Record(attributes, arrays)
+
+
+def _interpolation(record: Record) -> dict[str, Array]:
+    degree = complex_degree(record.key)
+    interpolator = Interpolator(record, degree)
+    arrays = {"interpolation/degree": np.array([degree])}
+    for moments in interpolator.moments:
+        name = f"interpolation/rules/{moments.number}"
+        arrays[f"{name}/points"], arrays[f"{name}/weights"] = moments.rule
+    if interpolator.matrix_size <= MOST_INTERPOLATION_ENTRIES:
+        matrix = interpolator.matrix().tocoo()
+        arrays["interpolation/points"] = interpolator.points
+        arrays |= sparse_arrays(
+            "interpolation/matrix", matrix.shape, matrix.row, matrix.col, matrix.data
+        )
+    return arrays

@@ -1,0 +1,1 @@
+"""The paper's language: cells, multi-indices, forms, orthogonal modes and quadrature."""

@@ -1,0 +1,258 @@
+"""Reference cells: products of unit simplices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import accumulate, combinations, product
+
+import numpy as np
+
+from feecdb.arrays import Array, frozen
+from feecdb.calculus.indices import Index
+from feecdb.errors import InvalidArgument, whole_number
+
+Face = tuple[int, ...]
+
+CELL_NAMES: dict[Index, str] = {
+    (): "point",
+    (1,): "interval",
+    (2,): "triangle",
+    (3,): "tetrahedron",
+    (4,): "pentatope",
+    (1, 1): "quadrilateral",
+    (1, 1, 1): "hexahedron",
+    (1, 1, 1, 1): "tesseract",
+    (2, 1): "prism",
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A product of unit simplices.
+
+    Parameters
+    ----------
+    factors : tuple of int
+        The simplices' dimensions: ``(3,)`` is the tetrahedron, ``(1, 1, 1)`` the cube and
+        ``(2, 1)`` the prism. Vertices are numbered with the first factor fastest.
+    """
+
+    factors: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.factors, (tuple, list)):
+            raise InvalidArgument(f"factors must be a tuple such as (2, 1), found {self.factors!r}")
+        factors = tuple(whole_number("a factor's dimension", m, 1) for m in self.factors)
+        object.__setattr__(self, "factors", factors)
+
+    def __reduce__(self) -> tuple[type[Cell], tuple[Index]]:
+        return Cell, (self.factors,)
+
+    @cached_property
+    def n(self) -> int:
+        """The dimension."""
+        return sum(self.factors)
+
+    @property
+    def name(self) -> str:
+        """The usual name, such as ``"tetrahedron"`` or ``"5-cube"``."""
+        if self.factors in CELL_NAMES:
+            return CELL_NAMES[self.factors]
+        if len(self.factors) == 1:
+            return f"{self.n}-simplex"
+        if max(self.factors) == 1:
+            return f"{self.n}-cube"
+        return " × ".join(Cell((m,)).name for m in self.factors)
+
+    @property
+    def vertices(self) -> Array:
+        """The vertices' coordinates, shape (vertices, n)."""
+        return frozen(_integer_vertices(self).astype(float))
+
+    def faces(self, d: int) -> tuple[Face, ...]:
+        """List the faces of one dimension.
+
+        Parameters
+        ----------
+        d : int
+            From 0 to n.
+
+        Returns
+        -------
+        tuple of tuple of int
+            Each face's sorted vertex numbers, in lexicographic order.
+        """
+        return _faces_by_dimension(self)[whole_number("a face's dimension", d, 0, self.n)]
+
+    def face_shape(self, face: int | Sequence[int]) -> Cell:
+        """Return the reference cell that parametrises a face.
+
+        Parameters
+        ----------
+        face : int or tuple of int
+            A facet's number, or any face's vertices.
+
+        Returns
+        -------
+        Cell
+            Its vertex i maps to vertex ``face[i]``.
+        """
+        try:
+            return face_shapes(self)[tuple(self._vertices_of(face))]
+        except (KeyError, TypeError):
+            raise InvalidArgument(
+                f"{face!r} is not a face of the {self.name}: "
+                "a face is the sorted tuple of its vertex numbers"
+            ) from None
+
+    def face_map(self, face: int | Sequence[int]) -> tuple[Array, Array]:
+        """Return the parametrisation t ↦ origin + axes @ t of a face of dimension d.
+
+        Parameters
+        ----------
+        face : int or tuple of int
+            A facet's number, or any face's vertices.
+
+        Returns
+        -------
+        origin : ndarray, shape (n,)
+            The face's lowest vertex.
+        axes : ndarray, shape (n, d)
+            The edges from there to its neighbours, in increasing order.
+        """
+        origin, axes = affine_map(self.face_shape(face), self, self._vertices_of(face))
+        return origin.astype(float), axes.astype(float)
+
+    def _vertices_of(self, face: int | Sequence[int]) -> Sequence[int]:
+        if isinstance(face, (Sequence, np.ndarray)):
+            return face
+        facets = self.faces(self.n - 1)
+        return facets[whole_number("a facet's number", face, 0, len(facets) - 1)]
+
+    @property
+    def facet_signs(self) -> tuple[int, ...]:
+        """For each facet, +1 if its orientation is that of Stokes' theorem, else −1."""
+        centre = self.vertices.mean(axis=0)
+        maps = map(self.face_map, self.faces(self.n - 1))
+        return tuple(
+            int(np.sign(np.linalg.det(np.column_stack([origin - centre, axes]))))
+            for origin, axes in maps
+        )
+
+
+CELLS = {name: Cell(factors) for factors, name in CELL_NAMES.items() if factors}
+
+
+def as_cell(cell: object) -> Cell:
+    """Accept a cell, or its name in any letter case."""
+    found = CELLS.get(cell.strip().lower()) if isinstance(cell, str) else cell
+    if not isinstance(found, Cell):
+        raise InvalidArgument(f"unknown cell {cell!r}: the cells are {', '.join(CELLS)}")
+    return found
+
+
+def simplex(n: int) -> Cell:
+    """Return the n-simplex; for n = 0, the point."""
+    return Cell((n,) if n else ())
+
+
+def cube(n: int) -> Cell:
+    """Return the n-cube."""
+    return Cell((1,) * n)
+
+
+def factor_axes(cell: Cell) -> list[slice]:
+    """Give the coordinates that belong to each factor."""
+    ends = accumulate(cell.factors)
+    return [slice(end - m, end) for m, end in zip(cell.factors, ends, strict=True)]
+
+
+@cache
+def factor_vertices(cell: Cell) -> tuple[Index, ...]:
+    """Give each vertex as its vertex number in each factor."""
+    return tuple(v[::-1] for v in product(*(range(m + 1) for m in reversed(cell.factors))))
+
+
+@cache
+def _integer_vertices(cell: Cell) -> Array:
+    rows = [
+        [v == i + 1 for m, v in zip(cell.factors, vertex, strict=True) for i in range(m)]
+        for vertex in factor_vertices(cell)
+    ]
+    return np.array(rows, int)
+
+
+@cache
+def neighbours(cell: Cell) -> tuple[Index, ...]:
+    """List, for each vertex, the n vertices that share an edge with it, in increasing order."""
+    vertices = factor_vertices(cell)
+    return tuple(
+        tuple(j for j, w in enumerate(vertices) if sum(map(int.__ne__, v, w)) == 1)
+        for v in vertices
+    )
+
+
+def affine_map(source: Cell, target: Cell, images: Sequence[int]) -> tuple[Array, Array]:
+    """Return the integer origin and axes of the map that takes vertex i to ``images[i]``."""
+    vertices = _integer_vertices(target)
+    origin = vertices[images[0]]
+    return origin, (vertices[[images[v] for v in neighbours(source)[0]]] - origin).T
+
+
+@cache
+def face_shapes(cell: Cell) -> dict[Face, Cell]:
+    """Map every face to its shape, by dimension and then lexicographically."""
+    number = {vertex: i for i, vertex in enumerate(factor_vertices(cell))}
+    shape_of = cache(Cell)
+    factor_faces = [
+        [face for size in range(1, m + 2) for face in combinations(range(m + 1), size)]
+        for m in cell.factors
+    ]
+    shapes = {
+        tuple(sorted(number[vertex] for vertex in product(*faces))): shape_of(
+            tuple(len(face) - 1 for face in faces if len(face) > 1)
+        )
+        for faces in product(*factor_faces)
+    }
+    return dict(sorted(shapes.items(), key=lambda item: (item[1].n, item[0])))
+
+
+@cache
+def _faces_by_dimension(cell: Cell) -> tuple[tuple[Face, ...], ...]:
+    shapes = face_shapes(cell)
+    return tuple(tuple(f for f in shapes if shapes[f].n == d) for d in range(cell.n + 1))
+
+
+@cache
+def faces_by_shape(cell: Cell) -> dict[Cell, tuple[Face, ...]]:
+    """Group the faces by shape, in order of first appearance."""
+    shapes = face_shapes(cell)
+    return {s: tuple(f for f in shapes if shapes[f] == s) for s in dict.fromkeys(shapes.values())}
+
+
+def count_faces(factor: Cell, d: int) -> int:
+    """Count the d-faces of a simplex or cube without listing them."""
+    n = factor.n
+    return math.comb(n + 1, d + 1) if len(factor.factors) == 1 else math.comb(n, d) << (n - d)
+
+
+@cache
+def reflections(cell: Cell) -> tuple[Index, ...]:
+    """List involutions that generate the cell's symmetries, as permutations of its vertices.
+
+    They exchange two consecutive vertices of a factor, or two consecutive equal factors.
+    """
+    vertices = factor_vertices(cell)
+    number = {vertex: i for i, vertex in enumerate(vertices)}
+    images = []
+    for i, m in enumerate(cell.factors):
+        for a in range(m):
+            swap = {a: a + 1, a + 1: a}
+            images.append([(*v[:i], swap.get(v[i], v[i]), *v[i + 1 :]) for v in vertices])
+    for i in range(len(cell.factors) - 1):
+        if cell.factors[i] == cell.factors[i + 1]:
+            images.append([(*v[:i], v[i + 1], v[i], *v[i + 2 :]) for v in vertices])
+    return tuple(tuple(number[v] for v in image) for image in images)

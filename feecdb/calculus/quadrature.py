@@ -1,0 +1,90 @@
+"""Gauss rules on products of simplices."""
+
+from __future__ import annotations
+
+from functools import lru_cache, reduce
+
+import numpy as np
+
+from feecdb.arrays import Array, check_memory, frozen
+from feecdb.calculus.cells import Cell, as_cell
+from feecdb.errors import whole_number
+
+MAX_DEGREE = 400
+
+
+def count_points(cell: Cell, degree: int) -> int:
+    """Count the points of `quadrature`."""
+    return int((degree // 2 + 1) ** cell.n)
+
+
+def check_degree(degree: object) -> int:
+    """Check a quadrature degree that a user gave."""
+    return whole_number("a quadrature degree", degree, 0, MAX_DEGREE)
+
+
+def quadrature(cell: Cell | str, degree: int) -> tuple[Array, Array]:
+    """Give a rule with positive weights and interior points.
+
+    Parameters
+    ----------
+    cell : Cell or str
+        The reference cell.
+    degree : int
+        The rule is exact for polynomials of this degree in each factor of the cell, and so for
+        this total degree.
+
+    Returns
+    -------
+    points : ndarray, shape (m, n)
+        The products of the factors' points, the last factor fastest.
+    weights : ndarray, shape (m,)
+        They add up to the cell's volume.
+    """
+    cell, degree = as_cell(cell), check_degree(degree)
+    check_memory(f"a rule of degree {degree}", 24 * (cell.n + 1) * count_points(cell, degree))
+    rules = [_simplex_rule(m, degree // 2 + 1) for m in cell.factors]
+    return reduce(_product_rule, rules, (np.zeros((1, 0)), np.ones(1)))
+
+
+def _product_rule(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:
+    (x, v), (y, w) = first, second
+    return np.hstack([x.repeat(len(y), axis=0), np.tile(y, (len(x), 1))]), np.outer(v, w).ravel()
+
+
+def _simplex_rule(m: int, count: int) -> tuple[Array, Array]:
+    """Collapse a cube: the last coordinate y scales the others by 1 − y."""
+    points, weights = np.zeros((1, 0)), np.ones(1)
+    for i in range(m):
+        points, weights = _product_rule((points, weights), gauss_jacobi(count, i))
+        points[:, :i] *= 1 - points[:, i:]
+    return points, weights
+
+
+@lru_cache(maxsize=256)
+def gauss_jacobi(count: int, power: int) -> tuple[Array, Array]:
+    """Give the Gauss rule for the weight (1 − y)^power on [0, 1]: points (count, 1), weights.
+
+    This is Golub and Welsch's method. SciPy has it too, but takes longer to import than a whole
+    export does.
+    """
+    i = np.arange(1.0, count + 1)
+    c = 2 * i + power
+    # Orthonormal polynomials: t p_i = beside_(i−1) p_(i−1) + middle_i p_i + beside_i p_(i+1).
+    middle = np.append(-power / (power + 2), -(power**2) / (c * (c + 2)))[:count]
+    beside = 2 * i * (i + power) / (c * np.sqrt(c**2 - 1))
+    roots = np.linalg.eigvalsh(np.diag(middle) + np.diag(beside[:-1], -1))
+    # One Newton step mends the last digits. By Christoffel and Darboux, at a root
+    # p_count′ = Σ p_i² / (beside p_(count−1)), and the weight is 1 / Σ p_i².
+    p = _orthonormal(middle, beside, roots)
+    roots -= p[-1] * beside[-1] * p[-2] / np.sum(p[:-1] ** 2, axis=0)
+    squares = np.sum(_orthonormal(middle, beside, roots)[:-1] ** 2, axis=0)
+    return frozen((roots[:, None] + 1) / 2), frozen(1 / (squares * (power + 1)))
+
+
+def _orthonormal(middle: Array, beside: Array, t: Array) -> Array:
+    """Run the recurrence from p_0 = 1, giving shape (degree, point)."""
+    p = [np.zeros_like(t), np.ones_like(t)]
+    for centre, before, after in zip(middle, [0, *beside], beside, strict=False):
+        p.append(((t - centre) * p[-1] - before * p[-2]) / after)
+    return np.array(p[1:])

@@ -1,0 +1,149 @@
+"""Sets of orthogonal modes on any cell, and exact operators between them.
+
+A k-form is a row of coefficients, component by component and then mode by mode, and an operator
+acts on it from the right.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq
+
+from feecdb.arrays import Array
+from feecdb.calculus.cells import Cell, affine_map, factor_axes, factor_vertices, neighbours
+from feecdb.calculus.indices import (
+    Index,
+    alternators,
+    compound,
+    derivative_terms,
+    graded,
+    graded_order,
+    shifted,
+)
+from feecdb.calculus.modes import inverse_square_norm
+from feecdb.exact import simplex as on_simplex
+from feecdb.exact.matrix import Matrix, rationals
+
+
+class Modes:
+    """The modes ψ_α for a set of α, in graded order."""
+
+    def __init__(self, cell: Cell, exponents: Iterable[Index]) -> None:
+        self.cell = cell
+        self.exponents = sorted(set(exponents), key=graded_order)
+        self.number = {alpha: i for i, alpha in enumerate(self.exponents)}
+
+    @classmethod
+    def spanning(cls, cell: Cell, monomials: Iterable[Index]) -> Modes:
+        """Collect the modes needed to expand some monomials and all their derivatives."""
+        found: set[Index] = set()
+        new = set(monomials)
+        while new:
+            found |= new
+            new = {shifted(alpha, i, -1) for alpha in new for i, a in enumerate(alpha) if a} - found
+        return cls(cell, found)
+
+    def __len__(self) -> int:
+        return len(self.exponents)
+
+    def as_array(self) -> Array:
+        """Return the exponents, shape (modes, n)."""
+        return np.array(self.exponents, int).reshape(len(self), self.cell.n)
+
+    @cached_property
+    def degree(self) -> int:
+        """The highest degree in one factor of the cell."""
+        factors = factor_axes(self.cell)
+        return max((sum(alpha[axes]) for alpha in self.exponents for axes in factors), default=0)
+
+    def square_norms(self, k: int) -> Array:
+        """Return ∫ ψ_α² for each coefficient of a k-form."""
+        norms = rationals(fmpq(1, inverse_square_norm(self.cell, a)) for a in self.exponents)
+        return np.tile(norms, len(alternators(self.cell.n, k)))
+
+    def positions_in(self, other: Modes, k: int) -> Array:
+        """Place each coefficient of a k-form among `other`'s, or at −1 if its mode is absent."""
+        places = np.array([other.number.get(alpha, -1) for alpha in self.exponents], int)
+        starts = len(other) * np.arange(len(alternators(self.cell.n, k)))[:, None]
+        return np.where(places < 0, -1, starts + places).ravel()
+
+    def each_factor(self, operator: Callable[[int, int], Matrix]) -> Matrix:
+        """Form the product of ``operator(m, degree)`` over the factors, of dimensions m."""
+        matrices = [operator(m, self.degree) for m in self.cell.factors]
+        return self._product(matrices, self, self._in_factors)
+
+    def derivative(self, axis: int) -> Matrix:
+        """Differentiate along one axis."""
+        matrices = [
+            on_simplex.derivative(m, self.degree, axis - axes.start)
+            if axes.start <= axis < axes.stop
+            else Matrix.identity(len(graded(m, self.degree)))
+            for m, axes in zip(self.cell.factors, factor_axes(self.cell), strict=True)
+        ]
+        return self._product(matrices, self, self._in_factors)
+
+    @cached_property
+    def derivatives(self) -> list[Matrix]:
+        """The partial derivatives."""
+        return [self.derivative(axis) for axis in range(self.cell.n)]
+
+    def exterior_derivative(self, k: int) -> Matrix:
+        """Map k-forms to their exterior derivatives."""
+        n = self.cell.n
+        signs = np.zeros((n, len(alternators(n, k)), len(alternators(n, k + 1))), int)
+        for to, axis, of, sign in derivative_terms(n, k):
+            signs[axis, of, to] = sign
+        pairs = zip(signs, self.derivatives, strict=True)
+        return Matrix.sum([Matrix.from_integers(s).kron(partial) for s, partial in pairs])
+
+    def pull_back(self, k: int, onto: Modes, images: Sequence[int]) -> Matrix:
+        """Pull k-forms back to a face or by a symmetry, and project them on the modes `onto`.
+
+        Vertex i of ``onto.cell`` goes to vertex ``images[i]``. Such a map ties each factor of
+        this cell to one factor of that, or to a point.
+        """
+        corners = [factor_vertices(self.cell)[v] for v in images]
+        ends = neighbours(onto.cell)[0]
+        matrices, columns = [], np.zeros((len(onto), len(self.cell.factors)), int)
+        for i, m in enumerate(self.cell.factors):
+            simplex_images = [corners[0][i]]
+            for j, axes in enumerate(factor_axes(onto.cell)):
+                if corners[ends[axes.start]][i] != corners[0][i]:
+                    simplex_images += [corners[end][i] for end in ends[axes]]
+                    columns[:, i] = onto._in_factors[:, j]
+            degree = max(self.degree, onto.degree)
+            matrices.append(on_simplex.pull_back(m, degree, tuple(simplex_images)))
+        minors = compound(affine_map(onto.cell, self.cell, images)[1], k)
+        return Matrix.from_integers(minors).kron(self._product(matrices, onto, columns))
+
+    @cached_property
+    def _in_factors(self) -> Array:
+        """Each mode's number in each factor, shape (modes, factors)."""
+        numbers = np.empty((len(self), len(self.cell.factors)), int)
+        for i, axes in enumerate(factor_axes(self.cell)):
+            number = {a: j for j, a in enumerate(graded(self.cell.factors[i], self.degree))}
+            numbers[:, i] = [number[alpha[axes]] for alpha in self.exponents]
+        return numbers
+
+    def _product(self, matrices: Sequence[Matrix], onto: Modes, columns: Array) -> Matrix:
+        """Restrict a Kronecker product to these rows and to `columns`, without forming it."""
+        rows = np.arange(len(self))
+        codes, wanted = np.zeros(len(self), int), np.zeros(len(onto), int)
+        values = np.full(len(self), fmpq(1), object)
+        for i, matrix in enumerate(matrices):
+            owners, found = matrix.entries_in_rows(self._in_factors[rows, i])
+            codes = codes[owners] * matrix.shape[1] + matrix.columns[found]
+            wanted = wanted * matrix.shape[1] + columns[:, i]
+            is_wanted = np.zeros(max(codes.max(initial=0), wanted.max(initial=0)) + 1, bool)
+            is_wanted[wanted] = True
+            keep = is_wanted[codes]
+            owners, found, codes = owners[keep], found[keep], codes[keep]
+            rows = rows[owners]
+            values = values[owners] * matrix.values[found] if i else matrix.values[found]
+        order = wanted.argsort()
+        return Matrix(
+            (len(self), len(onto)), rows, order[wanted[order].searchsorted(codes)], values
+        )

@@ -1,0 +1,1 @@
+"""Reading the points that users bring."""
