@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from feecdb.errors import InvalidArgument, TooLarge, size_text
+from feecdb.errors import InvalidArgument
 
 Array: TypeAlias = "np.ndarray[Any, np.dtype[Any]]"
 
@@ -62,17 +61,6 @@ def as_dofs(dofs: Any, dim: int) -> Array:
             f"dofs must have shape ({dim},) or ({dim}, functions), found {array.shape}"
         )
     return array
-
-
-def check_memory(what: str, size: int) -> None:
-    """Refuse an array of `size` bytes that this machine's memory cannot hold."""
-    if size > 2**28 and hasattr(os, "sysconf"):
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        if size > memory:
-            raise TooLarge(
-                f"{what} would take {size_text(size)}, "
-                f"and this machine has {size_text(memory)} of memory"
-            )
 
 
 def chunks(count: int, size: int) -> Iterator[slice]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import operator
+import warnings
 from collections.abc import Iterable
 from itertools import islice
 from types import ModuleType
@@ -46,6 +47,11 @@ class FeecWarning(UserWarning):
     """feecdb worked around a fault, such as a damaged file or a read-only store."""
 
 
+def warn(message: str) -> None:
+    """Tell the user of a fault that was worked around."""
+    warnings.warn(message, FeecWarning, stacklevel=2)
+
+
 def whole_number(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
     """Return `value` as an int, or raise an error that says what `name` may be."""
     try:
@@ -77,6 +83,7 @@ def require(module: str, extra: str) -> ModuleType:
 
 def size_text(size: float) -> str:
     """Write a number of bytes for a message."""
+    size = min(size, 1e300)
     for unit in ("B", "kB", "MB", "GB"):
         if size < 999.5:
             return f"{size:.3g} {unit}"

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from feecdb.calculus.cells import Cell
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
-from feecdb.families import FAMILIES, family_name
+from feecdb.families import FAMILIES, VARIANTS, family_name
+from feecdb.families.variants import DEFAULT_VARIANT
 
-#: The largest r for each n. Within these every element builds in well under a minute and 2 GB.
-MAX_R = {1: 64, 2: 24, 3: 12, 4: 6, 5: 4, 6: 2}
-MAX_N = max(MAX_R)
+MAX_N = max(n for family in FAMILIES.values() for n in family.max_r)
 
 
 class Key(NamedTuple):
@@ -70,7 +69,39 @@ class Key(NamedTuple):
         keys = [Key(family, n, j, r + (k - j) * lowers) for j in range(k + 1)]
         while following := keys[-1].next():
             keys.append(following)
-        return [key for key in keys if key.r <= MAX_R.get(n, -1)]
+        return [key for key in keys if is_key(key)]
+
+
+class ElementId(NamedTuple):
+    """A key and a variant: what one file of a store holds."""
+
+    key: Key
+    variant: str = DEFAULT_VARIANT
+
+    def __str__(self) -> str:
+        return str(self.key) if self.is_default else f"{self.key} {self.variant}"
+
+    @property
+    def is_default(self) -> bool:
+        """Whether the variant goes without saying."""
+        return self.variant == DEFAULT_VARIANT
+
+    @property
+    def stem(self) -> str:
+        """The name of its files, without a suffix."""
+        return self.key.stem if self.is_default else f"{self.key.stem}.{self.variant}"
+
+    @property
+    def format(self) -> int:
+        """The lowest version of the file format that can hold it."""
+        return FAMILIES[self.key.family].format if self.is_default else 2
+
+    def next(self) -> ElementId | None:
+        """Give the element that d maps to: of the same variant, where that exists."""
+        key = self.key.next()
+        return key and ElementId(
+            key, self.variant if self.variant in variants_of(key) else DEFAULT_VARIANT
+        )
 
 
 def complex_degree(key: Key) -> int:
@@ -101,25 +132,50 @@ def _well_formed(family: object, n: object, k: object, r: object) -> Key:
 def make_key(family: object, n: object, k: object, r: object) -> Key:
     """Check a key, and raise an error that says what is allowed if it names no element."""
     key = _well_formed(family, n, k, r)
-    if key.r > MAX_R.get(key.n, -1):
+    if not is_key(key):
         # The formulas themselves get slow for absurd keys.
         size = f" has {key.dim:,} DOFs and" if key.n <= 32 and key.r <= 10**4 else ""
-        raise TooLarge(f"{key}{size} is past the limits: {limits_text()}")
+        raise TooLarge(f"{key}{size} is past the limits: {limits_text(key.family)}")
     return key
+
+
+def variants_of(key: Key) -> list[str]:
+    """List an element's variants."""
+    family = FAMILIES[key.family]
+    return [name for name, variant in VARIANTS.items() if variant.exists(family, *key[1:])]
+
+
+def make_id(key: Key, variant: object) -> ElementId:
+    """Check a variant, and raise an error that lists the key's own if it is not among them."""
+    name = variant.strip().lower() if isinstance(variant, str) else None
+    if name is None or name not in variants_of(key):
+        raise InvalidArgument(
+            f"{key} has no variant {variant!r}: it has {', '.join(variants_of(key))}"
+        )
+    return ElementId(key, name)
 
 
 def is_key(key: Key) -> bool:
     """Tell quickly whether a tuple of a string and three integers names an element."""
-    family, n, k, r = key
-    is_cell = family in FAMILIES and FAMILIES[family].least_n <= n <= MAX_N
-    return is_cell and 0 <= k <= n and least_r(family, n, k) <= r <= MAX_R[n]
+    name, n, k, r = key
+    if name not in FAMILIES or n < FAMILIES[name].least_n or not 0 <= k <= n:
+        return False
+    return least_r(name, n, k) <= r <= FAMILIES[name].max_r.get(n, -1)
 
 
-def limits_text() -> str:
-    """State the limits on keys."""
-    return f"n ≤ {MAX_N}, and " + ", ".join(f"r ≤ {r} for n = {n}" for n, r in MAX_R.items())
+def is_known(element: ElementId) -> bool:
+    """Tell whether this version has an element that a file, a row or a service names."""
+    return is_key(element.key) and element.variant in variants_of(element.key)
 
 
-def sort_order(key: Key) -> tuple[int, int, int, int]:
+def limits_text(name: str) -> str:
+    """State the limits on a family's keys."""
+    family = FAMILIES[name]
+    limits = {n: r for n, r in family.max_r.items() if n >= family.least_n}
+    return f"n ≤ {max(limits)}, and " + ", ".join(f"r ≤ {r} for n = {n}" for n, r in limits.items())
+
+
+def sort_order(element: ElementId) -> tuple[int, ...]:
     """Give the order in which elements are listed."""
-    return list(FAMILIES).index(key.family), key.n, key.k, key.r
+    (family, n, k, r), variant = element
+    return list(FAMILIES).index(family), n, k, r, list(VARIANTS).index(variant)

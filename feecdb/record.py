@@ -11,10 +11,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.keys import Key
+from feecdb.families.variants import DEFAULT_VARIANT
+from feecdb.keys import ElementId, Key
 
-FORMAT_VERSION = 1
-_FINGERPRINTED = ("d/", "parts/", "product/", "shapes/")
+#: The newest format that this version reads.
+FORMAT_VERSION = 2
+#: The attributes that format 2 adds.
+IMPLIED_BY_FORMAT_1 = {
+    "variant": DEFAULT_VARIANT,
+    "d_variant": DEFAULT_VARIANT,
+    "functionals": "moments",
+    "combined": 0,
+    "exact": 1,
+    "cone": 0,
+}
+_FINGERPRINTED = ("combination/", "d/", "parts/", "product/", "shapes/")
 
 
 class Record(NamedTuple):
@@ -29,9 +40,13 @@ class Record(NamedTuple):
         return Key(*(self.attributes[name] for name in Key._fields))
 
     @property
-    def format(self) -> int:
-        """The lowest version of the file format that can hold it."""
-        return FORMAT_VERSION
+    def id(self) -> ElementId:
+        """The key with the variant."""
+        return ElementId(self.key, self.fact("variant"))
+
+    def fact(self, name: str) -> Any:
+        """Give an attribute, which in format 1 may go without saying."""
+        return self.attributes[name] if name in self.attributes else IMPLIED_BY_FORMAT_1[name]
 
 
 def kronecker_order(dofs: Array, rows: Array) -> Array:
@@ -94,11 +109,11 @@ def from_words(words: Array) -> list[int]:
     return [int.from_bytes(data[i : i + size], "little", signed=True) for i in starts]
 
 
-def fingerprint(key: Key, arrays: Mapping[str, Array]) -> str:
+def fingerprint(element: ElementId, arrays: Mapping[str, Array]) -> str:
     """Hash the exact content. No float enters, so every machine gets the same result."""
     import hashlib
 
-    digest = hashlib.sha256(f"{key}\n".encode())
+    digest = hashlib.sha256(f"{element}\n".encode())
     for name in sorted(arrays):
         if name.startswith(_FINGERPRINTED) and not name.endswith("/values"):
             array = arrays[name]

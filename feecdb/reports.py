@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
-from feecdb.keys import Key
+from feecdb.families.variants import DEFAULT_VARIANT
+from feecdb.keys import ElementId, Key
 
 
 class Progress(NamedTuple):
@@ -18,7 +19,7 @@ class Progress(NamedTuple):
     built, skipped : int
         Those built so far, and those that were stored already.
     failed : mapping from Key to str
-        The cause of each failure.
+        The cause of each failure, after its variant if that is not the default.
     fraction : float
         The share of the estimated work that is done.
     """
@@ -30,16 +31,50 @@ class Progress(NamedTuple):
     fraction: float
 
 
-class Problem(NamedTuple):
-    """A fault in a store.
+class WithVariant:
+    """Gives a named tuple a variant beside its fields, so that it unpacks as it always has."""
+
+    variant = DEFAULT_VARIANT
+    key: Any
+
+    @property
+    def _id(self) -> ElementId:
+        return ElementId(self.key, self.variant)
+
+    def _of(self, variant: str) -> Self:
+        if variant != DEFAULT_VARIANT:
+            self.variant = variant
+        return self
+
+    def __repr__(self) -> str:
+        fields = super().__repr__()
+        return fields if self._id.is_default else f"{fields[:-1]}, variant={self.variant!r})"
+
+
+class _ProblemFields(NamedTuple):
+    key: Key
+    message: str
+    repaired: bool = False
+
+
+class Problem(WithVariant, _ProblemFields):
+    """A fault in a store: the named tuple (key, message, repaired).
 
     Attributes
     ----------
     key : Key
     message : str
     repaired : bool
+    variant : str
     """
 
-    key: Key
-    message: str
-    repaired: bool = False
+
+def problem_of(element: ElementId, message: object, repaired: bool = False) -> Problem:
+    """Make a problem."""
+    return Problem(element.key, str(message), repaired)._of(element.variant)
+
+
+def with_failure(failed: Mapping[Key, str], element: ElementId, cause: str) -> dict[Key, str]:
+    """Add to `Progress.failed`."""
+    cause = cause if element.is_default else f"{element.variant}: {cause}"
+    return {**failed, element.key: "; ".join(filter(None, [failed.get(element.key), cause]))}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import permutations, product
 from typing import Any
 
@@ -15,6 +15,7 @@ from feecdb.calculus.indices import compound
 from feecdb.element.maps import volumes
 from feecdb.element.vertex_ids import as_vertex_ids, check_distinct
 from feecdb.errors import InvalidArgument, whole_number
+from feecdb.lazy import lazy
 
 
 class Mesh:
@@ -153,7 +154,7 @@ class Mesh:
             f"cells must be a slice, a mask, or cell numbers below {count}; found {cells!r}"
         )
 
-    @cached_property
+    @lazy
     def _is_affine(self) -> bool:
         corners = self.vertices[self.cells]
         size = np.abs(corners).max(axis=(1, 2), keepdims=True)

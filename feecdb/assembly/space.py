@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from feecdb.calculus.cells import Cell, Face
 from feecdb.element.element import Element
 from feecdb.element.interpolation import as_callable, checked_values
 from feecdb.errors import InvalidArgument
+from feecdb.lazy import lazy
 
 
 class Space:
@@ -67,7 +67,7 @@ class Space:
                 groups.setdefault(cell.face_shape(face), []).append((face, dofs))
         return groups
 
-    @cached_property
+    @lazy
     def boundary_dofs(self) -> Array:
         """The sorted DOFs that vanish if and only if the trace on the boundary does."""
         n = self.element.n

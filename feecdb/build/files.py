@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Sequence
 
+from feecdb.calculus.quadrature import Rule
 from feecdb.element.element import Element
 from feecdb.element.table import table_arrays
-from feecdb.errors import DamagedFile, FeecWarning, NotFound, StoreError
-from feecdb.keys import Key
+from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError, warn
+from feecdb.keys import ElementId
 from feecdb.record import Record
 from feecdb.store import hdf5
 from feecdb.store.folder import Folder
@@ -17,58 +17,74 @@ from feecdb.store.reading import read_record, read_table
 from feecdb.store.rows import Row, row_of_file
 
 
-def build(key: Key) -> Record:
+def build(element: ElementId) -> Record:
     """Build a record in memory. A hit never comes here, and so never imports FLINT or SciPy."""
     from feecdb.build.whole import build_record
 
-    return build_record(key)
+    return build_record(element)
 
 
-def ensure_element(folder: Folder, key: Key) -> tuple[Record, bool]:
+def warn_of_rebuild(error: DamagedFile) -> None:
+    """Tell the user that a damaged file is about to be replaced."""
+    warn(f"{error}; rebuilding it")
+
+
+def ensure_element(folder: Folder, element: ElementId) -> tuple[Record, bool]:
     """Return a sound record that is stored, and whether this call built it.
 
-    A file of a newer format raises `NewerFormat`, and stays as it is.
+    A file of a later version raises `NewerFormat`, and stays as it is.
     """
-    path = folder.element_path(key)
-    with folder.lock(key.stem):
+    path = folder.element_path(element)
+    with folder.lock(element.stem):
         try:
-            return read_record(path, key), False
+            return read_record(path, element), False
         except (NotFound, DamagedFile) as error:
             is_damaged = isinstance(error, DamagedFile)
-        record = build(key)
-        if not folder.write(key, path, hdf5.image(record), replace=is_damaged):
-            return read_record(path, key), False  # There are no locks, and another was quicker.
+        record = build(element)
+        if not folder.write(element.stem, path, hdf5.image(record), replace=is_damaged):
+            return read_record(path, element), False  # There are no locks, and another was quicker.
         return record, True
 
 
-def ensure_table(folder: Folder, element: Element, degree: int) -> Record:
-    """Return a table other than the element's default, and store it if it is not stored."""
-    key, path = element.key, folder.table_path(element.key, degree)
+def ensure_table(folder: Folder, element: Element, rule: Rule) -> Record:
+    """Return a table other than the element's default, and store it if it has no sound file."""
+    name = element._id
+    path, may_write = folder.table_path(name, rule), True
     try:
-        return read_table(path, key, degree)
+        return read_table(path, name, rule)
     except NotFound:
         pass
+    except NewerFormat:
+        may_write = False
     except DamagedFile as error:
-        warnings.warn(f"{error}; rebuilding it", FeecWarning, stacklevel=2)
-    facts = {"format": "feecdb table", "fingerprint": element.fingerprint, "table_degree": degree}
-    record = Record(key._asdict() | facts, table_arrays(element, degree))
-    with folder.lock(key.stem):
-        folder.write(key, path, hdf5.image(record), replace=True)
+        warn_of_rebuild(error)
+    facts = name.key._asdict() | {"format": "feecdb table", "table_degree": rule.degree}
+    facts["fingerprint"] = element.fingerprint
+    if name.format > 1:
+        facts["variant"] = name.variant
+    record = Record(facts, table_arrays(element, rule))
+    if may_write:
+        with folder.lock(name.stem):
+            folder.write(name.stem, path, hdf5.image(record), replace=True)
     return record
 
 
-def missing_tables(folder: Folder, key: Key, default: int, degrees: Sequence[int]) -> list[int]:
-    """List the degrees, other than the default, that have no file."""
-    return [d for d in degrees if d != default and not os.path.exists(folder.table_path(key, d))]
+def missing_tables(
+    folder: Folder, element: ElementId, default_degree: int, rules: Sequence[Rule]
+) -> list[Rule]:
+    """List the rules, other than the default, that have no file. Degree −1 is the default one."""
+    wanted = {rule if rule.degree >= 0 else Rule(default_degree, rule.kind) for rule in rules}
+    others = sorted(wanted - {Rule(default_degree)})
+    return [rule for rule in others if not os.path.exists(folder.table_path(element, rule))]
 
 
-def store_element(folder: Folder, degrees: Sequence[int], key: Key) -> tuple[Row, bool]:
+def store_element(folder: Folder, rules: Sequence[Rule], element: ElementId) -> tuple[Row, bool]:
     """Store an element and its extra tables; return its row, and whether anything was new."""
     try:
-        record, is_new = ensure_element(folder, key)
-        missing = missing_tables(folder, key, record.attributes["table_degree"], degrees)
-        for degree in missing:
-            ensure_table(folder, Element(record), degree)
+        record, is_new = ensure_element(folder, element)
+        missing = missing_tables(folder, element, record.attributes["table_degree"], rules)
+        for rule in missing:
+            ensure_table(folder, Element(record), rule)
     except OSError as error:
         raise StoreError(f"cannot write to the store {folder.root}: {error.strerror}") from None
-    return row_of_file(folder.element_path(key), record.attributes), is_new or bool(missing)
+    return row_of_file(folder.element_path(element), record.attributes), is_new or bool(missing)

@@ -5,22 +5,22 @@ from __future__ import annotations
 import numpy as np
 
 from feecdb.build.files import build
-from feecdb.keys import Key
+from feecdb.keys import ElementId
 from feecdb.store.folder import Folder
 from feecdb.store.reading import read_record
 
 
-def prove_element(folder: Folder, key: Key) -> str | None:
+def prove_element(folder: Folder, element: ElementId) -> str | None:
     """Redo the exact proof on a file's numbers, compare with a new build, and name any fault."""
     from feecdb.exact.stored import prove_again
 
-    path = folder.element_path(key)
-    stored = read_record(path, key)
+    path = folder.element_path(element)
+    stored = read_record(path, element)
     try:
         prove_again(stored)
     except ArithmeticError as error:
         return f"{path} is wrong: {error}"
-    for name, expected in build(key).arrays.items():
+    for name, expected in build(element).arrays.items():
         found = stored.arrays.get(name)
         if name.startswith("interpolation/matrix/"):
             continue  # Which of its round-off errors are exactly zero depends on the machine.

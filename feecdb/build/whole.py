@@ -8,23 +8,24 @@ import numpy as np
 
 from feecdb._version import __version__
 from feecdb.arrays import Array
+from feecdb.calculus.quadrature import Rule
 from feecdb.element.element import Element
 from feecdb.element.interpolation import Interpolator
 from feecdb.element.table import table_arrays
 from feecdb.exact.content import exact_record
-from feecdb.keys import Key, complex_degree
+from feecdb.keys import ElementId, complex_degree
 from feecdb.record import Record, sparse_arrays
 
 #: A larger interpolation matrix is stored only in its factors: each face's rule and weights.
 MOST_INTERPOLATION_ENTRIES = 30_000
 
 
-def build_record(key: Key) -> Record:
+def build_record(element: ElementId) -> Record:
     """Compute everything that an element's file holds."""
     start = time.perf_counter()
-    exact = exact_record(key)
+    exact = exact_record(element.key)
     degree = 2 * exact.attributes["factor_degree"]
-    arrays = {**exact.arrays, **table_arrays(Element(exact), degree), **_interpolation(exact)}
+    arrays = {**exact.arrays, **table_arrays(Element(exact), Rule(degree)), **_interpolation(exact)}
     attributes = {
         **exact.attributes,
         "format": "feecdb element",

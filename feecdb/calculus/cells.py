@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import accumulate, combinations, product
 
 import numpy as np
 
 from feecdb.arrays import Array, frozen
 from feecdb.calculus.indices import Index
-from feecdb.errors import InvalidArgument, whole_number
+from feecdb.errors import InvalidArgument, TooLarge, whole_number
+from feecdb.memory import check_memory
 
 Face = tuple[int, ...]
+_MOST_LISTED = 2**24
 
 CELL_NAMES: dict[Index, str] = {
     (): "point",
@@ -51,7 +53,7 @@ class Cell:
     def __reduce__(self) -> tuple[type[Cell], tuple[Index]]:
         return Cell, (self.factors,)
 
-    @cached_property
+    @property
     def n(self) -> int:
         """The dimension."""
         return sum(self.factors)
@@ -178,21 +180,23 @@ def factor_vertices(cell: Cell) -> tuple[Index, ...]:
 
 @cache
 def _integer_vertices(cell: Cell) -> Array:
-    rows = [
-        [v == i + 1 for m, v in zip(cell.factors, vertex, strict=True) for i in range(m)]
-        for vertex in factor_vertices(cell)
-    ]
-    return np.array(rows, int)
+    counts = [m + 1 for m in cell.factors]
+    check_memory(f"the vertices of the {cell.name}", 32 * cell.n * math.prod(counts))
+    vertices = np.zeros((1, 0), int)
+    for m in cell.factors:
+        corners = np.eye(m + 1, m, -1, int)
+        vertices = np.hstack([np.tile(vertices, (m + 1, 1)), corners.repeat(len(vertices), axis=0)])
+    return vertices
 
 
 @cache
 def neighbours(cell: Cell) -> tuple[Index, ...]:
     """List, for each vertex, the n vertices that share an edge with it, in increasing order."""
-    vertices = factor_vertices(cell)
-    return tuple(
-        tuple(j for j, w in enumerate(vertices) if sum(map(int.__ne__, v, w)) == 1)
-        for v in vertices
-    )
+    ends: list[list[int]] = [[] for _ in cell.vertices]
+    for first, second in cell.faces(1) if cell.n else ():
+        ends[first].append(second)
+        ends[second].append(first)
+    return tuple(map(tuple, ends))
 
 
 def affine_map(source: Cell, target: Cell, images: Sequence[int]) -> tuple[Array, Array]:
@@ -205,6 +209,9 @@ def affine_map(source: Cell, target: Cell, images: Sequence[int]) -> tuple[Array
 @cache
 def face_shapes(cell: Cell) -> dict[Face, Cell]:
     """Map every face to its shape, by dimension and then lexicographically."""
+    listed = math.prod((m + 1) << m for m in cell.factors)  # The vertices of all faces together.
+    if listed > _MOST_LISTED:
+        raise TooLarge(f"the {cell.name} has too many faces to list: no element goes past n = 6")
     number = {vertex: i for i, vertex in enumerate(factor_vertices(cell))}
     shape_of = cache(Cell)
     factor_faces = [

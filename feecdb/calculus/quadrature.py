@@ -3,18 +3,31 @@
 from __future__ import annotations
 
 from functools import lru_cache, reduce
+from typing import NamedTuple
 
 import numpy as np
 
-from feecdb.arrays import Array, check_memory, frozen
+from feecdb.arrays import Array, frozen
 from feecdb.calculus.cells import Cell, as_cell
-from feecdb.errors import whole_number
+from feecdb.errors import InvalidArgument, whole_number
+from feecdb.memory import check_memory
 
 MAX_DEGREE = 400
+RULES = ("gauss", "compact")
+
+
+class Rule(NamedTuple):
+    """A quadrature rule's degree and kind, which name it on any cell."""
+
+    degree: int
+    kind: str = "gauss"
+
+    def __str__(self) -> str:
+        return str(self.degree) if self.kind == "gauss" else f"{self.degree}.{self.kind}"
 
 
 def count_points(cell: Cell, degree: int) -> int:
-    """Count the points of `quadrature`."""
+    """Count the points of the Gauss rule, which no other rule passes."""
     return int((degree // 2 + 1) ** cell.n)
 
 
@@ -23,7 +36,14 @@ def check_degree(degree: object) -> int:
     return whole_number("a quadrature degree", degree, 0, MAX_DEGREE)
 
 
-def quadrature(cell: Cell | str, degree: int) -> tuple[Array, Array]:
+def check_kind(kind: object) -> str:
+    """Check the kind of rule that a user gave."""
+    if not isinstance(kind, str) or kind.lower() not in RULES:
+        raise InvalidArgument(f"unknown rule {kind!r}: the rules are {', '.join(RULES)}")
+    return kind.lower()
+
+
+def quadrature(cell: Cell | str, degree: int, rule: str = "gauss") -> tuple[Array, Array]:
     """Give a rule with positive weights and interior points.
 
     Parameters

@@ -33,6 +33,14 @@ Store = Annotated[
 Output = Annotated[
     str | None, typer.Option("--output", "-o", help="The file or folder to write to.")
 ]
+Variant = Annotated[
+    str, typer.Option(help="moments, hierarchical, equispaced, spectral or mimetic.")
+]
+Variants = Annotated[
+    list[str] | None,
+    typer.Option(help="A variant, several with commas, or all. Repeatable. Default: moments."),
+]
+RuleKind = Annotated[str, typer.Option(help="The kind of quadrature rule: gauss or compact.")]
 Compute = Annotated[bool, typer.Option(help="Build the element if it is not stored.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Processes. Default: one a core.")]
 Scheduler = Annotated[
@@ -62,10 +70,10 @@ def parse_key(words: list[str]) -> tuple[Key, str | None]:
     )
 
 
-def open_element(words: list[str], store: str | None, *, compute: bool = True) -> Element:
+def open_element(words: list[str], variant: str, store: str | None, compute: bool) -> Element:
     """Look up the element that the arguments name."""
     key, proxy = parse_key(words)
-    return Client(store).get(*key, compute=compute)._with_proxy(proxy)
+    return Client(store).get(*key, compute=compute, variant=variant)._with_proxy(proxy)
 
 
 def check_choice(name: str, value: str, choices: Iterable[str]) -> str:

@@ -13,6 +13,7 @@ from feecdb.cli.arguments import (
     KeyWords,
     Output,
     Store,
+    Variant,
     choose_format,
     open_element,
     output_path,
@@ -39,6 +40,7 @@ def get(
     quadrature_degree: Annotated[
         list[int] | None, typer.Option(help="Add a dense table to the HDF5 file. Repeatable.")
     ] = None,
+    variant: Variant = "moments",
     compute: Compute = True,
     store: Store = None,
 ) -> None:
@@ -50,7 +52,7 @@ def get(
     form = choose_format(form, output, {name: f.suffix for name, f in FORMATS.items()}, "summary")
     if quadrature_degree and form != "hdf5":
         raise InvalidArgument("--quadrature-degree needs --format hdf5")
-    element, chosen = open_element(words, store, compute=compute), FORMATS[form]
+    element, chosen = open_element(words, variant, store, compute), FORMATS[form]
     if chosen.is_text and output in (None, "-"):
         sys.stdout.write(chosen.render(element).decode())
         return
@@ -58,7 +60,7 @@ def get(
         paths = write_c(element, output_path(output, f"{default_name(element)}.c"))
         print(*map(os.path.abspath, paths), sep="\n")
         return
-    path = output_path(output, element.key.stem + chosen.suffix)
+    path = output_path(output, element._id.stem + chosen.suffix)
     if quadrature_degree:
         write_with_tables(element, path, quadrature_degree)
     else:
@@ -81,6 +83,7 @@ def tabulate(
         typer.Option("--format", "-f", help="csv, hdf5 or npz. Default: by the output's suffix."),
     ] = None,
     output: Output = None,
+    variant: Variant = "moments",
     compute: Compute = True,
     store: Store = None,
 ) -> None:
@@ -94,11 +97,11 @@ def tabulate(
     form = choose_format(form, output, SUFFIXES, "csv")
     key, _ = parse_key(words)
     coordinates = read_points(points, key.n, dataset)
-    tabulation = Tabulation(open_element(words, store, compute=compute), coordinates, derivatives)
+    tabulation = Tabulation(open_element(words, variant, store, compute), coordinates, derivatives)
     if form == "csv" and output in (None, "-"):
         tabulation.write_csv(sys.stdout)
         return
-    path = output_path(output, f"{key.stem}_tabulated{SUFFIXES[form]}")
+    path = output_path(output, f"{tabulation.element._id.stem}_tabulated{SUFFIXES[form]}")
     if os.path.exists(path) and os.path.exists(points) and os.path.samefile(path, points):
         raise InvalidArgument(f"{path} holds the points: choose another --output")
     tabulation.write(path, form)
@@ -113,6 +116,7 @@ def plot(
         typer.Option("--format", "-f", help="png, svg or pdf. Default: by the output's suffix."),
     ] = None,
     output: Output = None,
+    variant: Variant = "moments",
     compute: Compute = True,
     store: Store = None,
 ) -> None:
@@ -121,9 +125,9 @@ def plot(
     from feecdb.pictures.figure import MEDIA_TYPES, render
 
     form = choose_format(form, output, {name: f".{name}" for name in MEDIA_TYPES}, "png")
-    element = open_element(words, store, compute=compute)
+    element = open_element(words, variant, store, compute)
     subject = "" if basis is None else f"_basis_{basis}"
-    path = output_path(output, f"{element.key.stem}{subject}.{form}")
+    path = output_path(output, f"{element._id.stem}{subject}.{form}")
     write_bytes(path, render(element.plot(basis), form))
     print(os.path.abspath(path))
 

@@ -10,9 +10,20 @@ from typing import Annotated
 
 import typer
 
-from feecdb.cli.arguments import Jobs, KeyWords, Scheduler, Store, check_choice, parse_key
+from feecdb.cli.arguments import (
+    Jobs,
+    KeyWords,
+    RuleKind,
+    Scheduler,
+    Store,
+    Variant,
+    Variants,
+    check_choice,
+    parse_key,
+)
 from feecdb.client.client import Client
 from feecdb.errors import InvalidArgument, require, size_text, whole_number
+from feecdb.keys import make_id
 from feecdb.reports import Problem
 
 Families = Annotated[
@@ -63,6 +74,8 @@ def populate(
     quadrature_degree: Annotated[
         list[int] | None, typer.Option(help="Also store the table of this degree. Repeatable.")
     ] = None,
+    rule: RuleKind = "gauss",
+    variant: Variants = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     dry_run: Annotated[
@@ -75,7 +88,7 @@ def populate(
     from feecdb.keys import MAX_N
     from feecdb.sweep.plan import DEFAULT_MAX_N, DEFAULT_MAX_R, disk_bytes, make_plan
 
-    families = _split(family)
+    families, variants = _split(family), _split(variant) or "moments"
     ranges = (
         _span("n", n, min_n, max_n, range(1, DEFAULT_MAX_N + 1)),
         _span("k", k, min_k, max_k, range(MAX_N + 1)),
@@ -83,12 +96,12 @@ def populate(
     )
     degrees, client = quadrature_degree or (), Client(store)
     if dry_run:
-        plan = make_plan(families, *ranges, degrees)
-        stored = {row.key for row in client.find()}
-        new = plan._replace(keys=tuple(key for key in plan.keys if key not in stored))
+        plan = make_plan(families, *ranges, degrees, variants, rule)
+        stored = {row._id for row in client.find(variant=variants)}
+        new = plan._replace(elements=tuple(set(plan.elements) - stored))
         print(
-            f"{len(plan.keys)} elements, about {size_text(disk_bytes(plan))} on disk; "
-            f"{len(new.keys)} of them, about {size_text(disk_bytes(new))}, are not yet stored"
+            f"{len(plan.elements)} elements, about {size_text(disk_bytes(plan))} on disk; "
+            f"{len(new.elements)} of them, about {size_text(disk_bytes(new))}, are not yet stored"
         )
         return
     start = time.monotonic()
@@ -101,6 +114,8 @@ def populate(
                 jobs=jobs,
                 scheduler=scheduler,
                 on_progress=show,
+                variant=variants,
+                rule=rule,
             )
     except KeyboardInterrupt:
         print("interrupted: what is finished is stored, and a rerun does the rest", file=sys.stderr)
@@ -125,6 +140,7 @@ def list_elements(
     ] = None,
     min_dim: Annotated[int | None, typer.Option(help="At least this many DOFs.")] = None,
     max_dim: Annotated[int | None, typer.Option(help="At most this many DOFs.")] = None,
+    variant: Variants = None,
     form: Annotated[str, typer.Option("--format", "-f", help="table, json or csv.")] = "table",
     store: Store = None,
 ) -> None:
@@ -132,16 +148,21 @@ def list_elements(
     from feecdb.export.listing import LISTINGS
 
     render = LISTINGS[check_choice("format", form, LISTINGS)]
-    rows = Client(store).find(
-        _split(family), n, k, r, sobolev=sobolev, min_dim=min_dim, max_dim=max_dim
+    client, variants = Client(store), _split(variant) or "moments"
+    if store or os.environ.get("FEECDB_STORE"):  # The user's cache is made when first needed.
+        client._store.require_folder()
+    rows = client.find(
+        _split(family), n, k, r, sobolev=sobolev, min_dim=min_dim, max_dim=max_dim, variant=variants
     )
-    sys.stdout.write(render(rows))
+    sys.stdout.write(render(rows, bool(variant)))
 
 
 def _report(problems: list[Problem], advice: str) -> None:
     for problem in problems:
-        print(f"{problem.key}: {problem.message}{' (repaired)' * problem.repaired}")
+        print(f"{problem._id}: {problem.message}{' (repaired)' * problem.repaired}")
     if left := sum(not problem.repaired for problem in problems):
+        if all(p.repaired or p.message.endswith("upgrade feecdb") for p in problems):
+            advice = "left alone, for a later feecdb"
         print(f"error: {left} problem{'s' * (left > 1)} {advice}", file=sys.stderr)
         raise typer.Exit(1)
 
@@ -162,22 +183,27 @@ def verify(
         "could not be repaired" if repair else "found; `feecdb verify --repair` mends the store"
     )
     _report(client.verify(deep=deep, repair=repair, jobs=jobs), advice)
-    print(f"all {len(client.find())} elements are sound")
+    print(f"all {len(client.find(variant='all'))} elements are sound")
 
 
-def reindex(store: Store = None) -> None:
+def reindex(
+    claim: Annotated[
+        bool, typer.Option("--claim", help="Take $FEECDB_INDEX over from another store.")
+    ] = False,
+    store: Store = None,
+) -> None:
     """Rebuild the index from the files."""
     client = Client(store)
-    problems = client.reindex()
-    print(f"indexed {len(client.find())} elements")
+    problems = client.reindex(claim=claim)
+    print(f"indexed {len(client.find(variant='all'))} elements")
     _report(problems, "found; `feecdb verify --repair` mends the store")
 
 
-def remove(words: KeyWords, store: Store = None) -> None:
+def remove(words: KeyWords, variant: Variant = "moments", store: Store = None) -> None:
     """Delete an element and its tables from the store."""
     key, _ = parse_key(words)
-    Client(store).remove(*key)
-    print(f"removed {key}")
+    Client(store).remove(*key, variant=variant)
+    print(f"removed {make_id(key, variant)}")
 
 
 def serve(

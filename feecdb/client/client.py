@@ -11,8 +11,9 @@ from typing import Any
 from feecdb.calculus.cells import Cell
 from feecdb.client.local import LocalStore
 from feecdb.element.element import Element
-from feecdb.errors import InvalidArgument, whole_number
-from feecdb.keys import make_key
+from feecdb.errors import InvalidArgument, TooLarge, whole_number
+from feecdb.families import family_name, variant_names
+from feecdb.keys import ElementId, Key, make_id, make_key
 from feecdb.reports import Problem, Progress
 from feecdb.store.reading import read_record
 from feecdb.store.rows import Row, make_filters
@@ -82,7 +83,7 @@ class Client:
         self._open = opened = lru_cache(KEPT_ELEMENTS)(store.open)
         # This one skips even the check of the key; typed, so that 2.0 is not taken for 2.
         self._get = lru_cache(KEPT_ELEMENTS, typed=True)(
-            lambda family, n, k, r, compute: opened(make_key(family, n, k, r), bool(compute))
+            lambda compute, *name: opened(_check(store, *name), bool(compute))
         )
 
     def __repr__(self) -> str:
@@ -96,28 +97,41 @@ class Client:
         """The store's absolute path, or its URL."""
         return self._store.location
 
-    def get(self, family: str, n: int, k: int, r: int, *, compute: bool = True) -> Element:
+    def get(
+        self, family: str, n: int, k: int, r: int, *, compute: bool = True, variant: str = "moments"
+    ) -> Element:
         """Look up an element.
 
         Parameters
         ----------
-        family : {"P-", "P", "Q-", "S", "S-", "W-"}
+        family : {"P-", "P", "Q-", "S", "S-", "W-", "TNT", "Y-"}
         n, k, r : int
             The dimension, the form degree and the polynomial degree.
         compute : bool
             Build and store an element that is missing or damaged. If false, raise `NotFound` or
             `DamagedFile`.
+        variant : {"moments", "hierarchical", "equispaced", "spectral", "mimetic"}
+            The choice of basis.
 
         Returns
         -------
         Element
         """
         try:
-            return self._get(family, n, k, r, compute)
+            return self._get(compute, family, n, k, r, variant)
         except TypeError:
-            return self._open(make_key(family, n, k, r), bool(compute))  # They are not hashable.
+            # They are not hashable.
+            return self._open(_check(self._store, family, n, k, r, variant), bool(compute))
 
-    def named(self, name: str, cell: str | Cell, degree: int, *, compute: bool = True) -> Element:
+    def named(
+        self,
+        name: str,
+        cell: str | Cell,
+        degree: int,
+        *,
+        compute: bool = True,
+        variant: str = "moments",
+    ) -> Element:
         """Look up an element by a classical name.
 
         Parameters
@@ -129,7 +143,7 @@ class Client:
             Such as ``"tetrahedron"``.
         degree : int
             As UFL counts it.
-        compute : bool
+        compute, variant
             As for `get`.
 
         Returns
@@ -139,7 +153,7 @@ class Client:
         from feecdb.classical import classical_key
 
         key, proxy = classical_key(name, cell, degree)
-        return self.get(*key, compute=compute)._with_proxy(proxy)
+        return self.get(*key, compute=compute, variant=variant)._with_proxy(proxy)
 
     def find(
         self,
@@ -151,6 +165,7 @@ class Client:
         sobolev: str | None = None,
         min_dim: int | None = None,
         max_dim: int | None = None,
+        variant: str | Iterable[str] = "moments",
     ) -> list[Row]:
         """Search the index, without opening the files that it lists.
 
@@ -162,15 +177,18 @@ class Client:
             Such as ``"H(curl)"``. 1-forms in 2D also match ``"H(div)"``.
         min_dim, max_dim : int, optional
             Bounds on the number of DOFs.
+        variant : str or iterable of str
+            One variant, several, or ``"all"``.
 
         Returns
         -------
         list of Row
-            By family, n, k and r.
+            By family, n, k, r and variant.
         """
-        bounds = {"min_dim": min_dim, "max_dim": max_dim}
+        others = {"sobolev": sobolev, "min_dim": min_dim, "max_dim": max_dim}
+        variants = variant_names(variant)
         return self._store.find(
-            make_filters(family=family, n=n, k=k, r=r, sobolev=sobolev, **bounds)
+            make_filters(family=family, n=n, k=k, r=r, variant=variants, **others)
         )
 
     def populate(
@@ -184,6 +202,8 @@ class Client:
         jobs: int | None = None,
         scheduler: str | None = None,
         on_progress: Callable[[Progress], object] | None = None,
+        variant: str | Iterable[str] = "moments",
+        rule: str = "gauss",
     ) -> Progress:
         """Build many elements in parallel, and skip those that are stored.
 
@@ -191,6 +211,7 @@ class Client:
         ----------
         family, n, k, r : optional
             One value or several. The defaults are all families, n ≤ 4, every k, and r ≤ 6.
+            What is past a family's limits is left out.
         quadrature_degrees : iterable of int
             Tables to store beside the default one.
         jobs : int, optional
@@ -199,6 +220,10 @@ class Client:
             The address of a Dask scheduler whose workers see the store.
         on_progress : callable, optional
             Called with a `Progress` as elements are finished.
+        variant : str or iterable of str
+            One variant, several, or ``"all"``. A key gets those of them that it has.
+        rule : {"gauss", "compact"}
+            The kind of rule for `quadrature_degrees`; with none, for the default degree.
 
         Returns
         -------
@@ -209,7 +234,7 @@ class Client:
 
         if on_progress is not None and not callable(on_progress):
             raise InvalidArgument(f"on_progress must be a function, found {on_progress!r}")
-        plan = make_plan(family, n, k, r, quadrature_degrees)
+        plan = make_plan(family, n, k, r, quadrature_degrees, variant, rule)
         return self._store.populate(plan, check_jobs(jobs), scheduler, on_progress)
 
     def verify(
@@ -233,31 +258,49 @@ class Client:
         self._forget()
         return self._store.verify(deep, repair, check_jobs(jobs))
 
-    def reindex(self) -> list[Problem]:
+    def reindex(self, *, claim: bool = False) -> list[Problem]:
         """Rebuild the index from the files.
+
+        Parameters
+        ----------
+        claim : bool
+            Take over the index in ``$FEECDB_INDEX``, although it belongs to another store.
 
         Returns
         -------
         list of Problem
             The files that could not be read, and so have no row.
         """
-        return self._store.reindex()
+        return self._store.reindex(claim)
 
-    def remove(self, family: str, n: int, k: int, r: int) -> None:
+    def remove(self, family: str, n: int, k: int, r: int, *, variant: str = "moments") -> None:
         """Delete an element and its tables, or raise `NotFound`.
 
         Parameters
         ----------
         family, n, k, r
             The key.
+        variant : str
+            Only this variant is deleted.
         """
         self._forget()
-        self._store.remove(make_key(family, n, k, r))
+        self._store.remove(_check(self._store, family, n, k, r, variant))
 
     def _forget(self) -> None:
         self._get.cache_clear()
         self._open.cache_clear()
         _default_client.cache_clear()
+
+
+def _check(store: LocalStore, family: Any, n: Any, k: Any, r: Any, variant: Any) -> ElementId:
+    """Check a key and a variant, and tell if only a later version could open what is stored."""
+    try:
+        return make_id(make_key(family, n, k, r), variant)
+    except TooLarge as error:
+        stored = [element.key for element in store.folder.elements_past_the_limits()]
+        if Key(family_name(family), n, k, r) in stored:
+            raise TooLarge(f"{error}; a later version has stored it: upgrade feecdb") from None
+        raise
 
 
 def check_jobs(jobs: int | None) -> int | None:
@@ -270,39 +313,43 @@ def _default_client(location: str | None) -> Client:
     return Client(location or None)
 
 
-def get(family: str, n: int, k: int, r: int, *, compute: bool = True) -> Element:
+def get(
+    family: str, n: int, k: int, r: int, *, compute: bool = True, variant: str = "moments"
+) -> Element:
     """Look up an element in the default store.
 
     Parameters
     ----------
-    family : {"P-", "P", "Q-", "S", "S-", "W-"}
+    family : {"P-", "P", "Q-", "S", "S-", "W-", "TNT", "Y-"}
     n, k, r : int
         The dimension, the form degree and the polynomial degree.
-    compute : bool
+    compute, variant
         As for `Client.get`.
 
     Returns
     -------
     Element
     """
-    return _default_client(os.environ.get("FEECDB_STORE")).get(family, n, k, r, compute=compute)
+    client = _default_client(os.environ.get("FEECDB_STORE"))
+    return client.get(family, n, k, r, compute=compute, variant=variant)
 
 
-def named(name: str, cell: str | Cell, degree: int, *, compute: bool = True) -> Element:
+def named(
+    name: str, cell: str | Cell, degree: int, *, compute: bool = True, variant: str = "moments"
+) -> Element:
     """Look up an element by a classical name in the default store.
 
     Parameters
     ----------
-    name, cell, degree, compute
+    name, cell, degree, compute, variant
         As for `Client.named`: ``named("RT", "tetrahedron", 2)``.
 
     Returns
     -------
     Element
     """
-    return _default_client(os.environ.get("FEECDB_STORE")).named(
-        name, cell, degree, compute=compute
-    )
+    client = _default_client(os.environ.get("FEECDB_STORE"))
+    return client.named(name, cell, degree, compute=compute, variant=variant)
 
 
 def load(path: str | os.PathLike[str]) -> Element:

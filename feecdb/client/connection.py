@@ -10,24 +10,39 @@ import re
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
+from urllib.parse import urljoin
 
 import urllib3
 
 from feecdb import errors
-from feecdb.errors import DamagedFile, InvalidArgument, NotFound, StoreError, size_text
+from feecdb.client.proxies import connections_to
+from feecdb.errors import DamagedFile, FeecError, InvalidArgument, NotFound, StoreError, size_text
 
 T = TypeVar("T")
 
 #: The seconds to wait before each further try.
 PAUSES = (0.1, 0.4, 1.0)
-_PASSING = (429, 502, 503, 504)
+#: How long, in all, a request waits when the service says to come back later.
+MAX_WAIT_SECONDS = 120
+_SAFE_TO_REPEAT = ("GET", "PUT")
+_NEVER_SENT = (urllib3.exceptions.ConnectTimeoutError, urllib3.exceptions.NewConnectionError)
 #: No element's file within the limits comes near the first, and no answer near the second.
 MAX_FILE_BYTES, MAX_JSON_BYTES = 512 * 2**20, 16 * 2**20
 
 
 class Unreachable(StoreError):
     """The service gave no usable answer."""
+
+
+class _Setback(Exception):
+    """One try has failed, and another may succeed."""
+
+    def __init__(
+        self, cause: str, may_have_arrived: bool, retry_after: float | None = None
+    ) -> None:
+        super().__init__(cause)
+        self.may_have_arrived, self.retry_after = may_have_arrived, retry_after
 
 
 def check_token(token: str | None) -> str | None:
@@ -56,7 +71,7 @@ class Connection:
         self.url = url.rstrip("/").removesuffix("/v1")
         self.token, self._timeout = check_token(token), timeout
         # A forked child must not read answers from its parent's connections.
-        self._pools: dict[int, urllib3.PoolManager] = defaultdict(urllib3.PoolManager)
+        self._pools: dict[int, urllib3.PoolManager] = defaultdict(lambda: connections_to(parts))
 
     def call(self, method: str, route: str, *, patient: bool = False, **request: Any) -> Any:
         """Send ``fields=`` or ``json=``, and return the JSON answer. `patient` waits a day."""
@@ -96,42 +111,86 @@ class Connection:
             {"Authorization": f"Bearer {self.token}"} if self.token and method != "GET" else {}
         )
         limit = urllib3.Timeout(connect=min(self._timeout, 10), read=timeout)
-        pauses = iter(PAUSES)
+        options = {"headers": headers, "timeout": limit, "retries": False, "preload_content": False}
+        pauses, patience = iter(PAUSES), float(MAX_WAIT_SECONDS)
         while True:
             try:
-                response = self._pools[os.getpid()].request(
-                    method,
-                    f"{self.url}/v1/{route}",
-                    headers=headers,
-                    timeout=limit,
-                    retries=False,
-                    preload_content=False,
-                    **request,
+                return self._attempt(method, f"{self.url}/v1/{route}", read, options | request)
+            except _Setback as caught:
+                setback = caught
+            if setback.may_have_arrived and method not in _SAFE_TO_REPEAT:
+                raise Unreachable(
+                    f"no answer from {self.url}: {setback}; the request may have been carried out, "
+                    "so it was not sent again"
                 )
-                try:
-                    if response.status < 300:
-                        return read(response)
-                    cause = self._refusal(response)
-                finally:
-                    response.close()
-                    response.release_conn()
-            except InvalidArgument:
-                raise
-            except (urllib3.exceptions.HTTPError, ValueError) as error:
-                cause = re.sub(r"^\w+\(host=.*?\): ", "", str(error))
-            if (pause := next(pauses, None)) is None:
-                raise Unreachable(f"no answer from {self.url} in {len(PAUSES) + 1} tries: {cause}")
+            if setback.retry_after is not None:
+                pause = max(setback.retry_after, PAUSES[0], 0.05)
+                patience -= pause
+                if patience < 0:
+                    raise Unreachable(
+                        f"{self.url} is busy for more than {MAX_WAIT_SECONDS} s: {setback}"
+                    )
+            elif (pause := next(pauses, -1)) < 0:
+                raise Unreachable(
+                    f"no answer from {self.url} in {len(PAUSES) + 1} tries: {setback}"
+                )
             time.sleep(pause)
 
-    def _refusal(self, response: urllib3.BaseHTTPResponse) -> str:
-        """Raise the service's own error, or return the cause if another try may succeed."""
+    def _attempt(
+        self,
+        method: str,
+        url: str,
+        read: Callable[[urllib3.BaseHTTPResponse], T],
+        options: dict[str, Any],
+    ) -> T:
+        pool = self._pools[os.getpid()]
+        try:
+            response = pool.request(method, url, **options)
+            try:
+                if response.status >= 300:
+                    self._refuse(response, url)
+                return read(response)
+            finally:
+                response.close()
+                response.release_conn()
+        except InvalidArgument:
+            raise
+        except (urllib3.exceptions.HTTPError, ValueError) as error:
+            cause = re.sub(r"^\w+\(host=.*?\): ", "", str(error))
+            raise _Setback(cause, may_have_arrived=not isinstance(error, _NEVER_SENT)) from None
+
+    def _refuse(self, response: urllib3.BaseHTTPResponse, url: str) -> NoReturn:
+        """Raise the service's own error, or a setback if another try may succeed."""
+        status = response.status
+        if status < 400 and (location := response.headers.get("Location")):
+            address = _printable(urljoin(url, location)).removesuffix(url.removeprefix(self.url))
+            raise StoreError(
+                f"{self.url} has moved to {address.partition('/v1/')[0]} (HTTP {status}): "
+                "use that address"
+            )
         try:
             body = json.loads(response.read(MAX_JSON_BYTES))
-            name, detail = str(body["error"]), "".join(filter(str.isprintable, str(body["detail"])))
+            name, detail = str(body["error"]), _printable(body["detail"])
         except (ValueError, KeyError, TypeError):
-            name, detail = "", f"HTTP {response.status}, and not in feecdb's form"
-        if response.status in _PASSING or response.status >= 500:
-            return detail
+            name, detail = "", f"HTTP {status}, and not in feecdb's form"
+        if status == 429 or status >= 500:
+            wait = _retry_after(response) if status in (429, 503) else None
+            raise _Setback(detail, status != 429, wait)
+        raise self.error(name, detail)
+
+    def error(self, name: str, detail: str) -> FeecError:
+        """Make the error that the service names."""
         known = (NotFound, DamagedFile, errors.NewerFormat, errors.TooLarge, InvalidArgument)
         kind = next((kind for kind in known if kind.__name__ == name), StoreError)
-        raise kind(f"{self.url} answers: {detail}")
+        return kind(f"{self.url} answers: {_printable(detail)}")
+
+
+def _printable(text: object) -> str:
+    return "".join(filter(str.isprintable, str(text)))
+
+
+def _retry_after(response: urllib3.BaseHTTPResponse) -> float | None:
+    try:
+        return urllib3.Retry().get_retry_after(response)
+    except urllib3.exceptions.InvalidHeader:
+        return None

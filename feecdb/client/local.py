@@ -3,33 +3,29 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING
 
 from feecdb.arrays import Array
-from feecdb.build.files import build, ensure_element, ensure_table
+from feecdb.build.files import build, ensure_element, ensure_table, warn_of_rebuild
+from feecdb.calculus.quadrature import Rule
 from feecdb.element.element import Element
 from feecdb.element.table import table_arrays
-from feecdb.errors import DamagedFile, FeecWarning, NotFound, StoreError
-from feecdb.keys import Key
+from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError, warn
+from feecdb.keys import ElementId
+from feecdb.lazy import lazy
 from feecdb.record import Record
-from feecdb.reports import Problem, Progress
+from feecdb.reports import Problem, Progress, problem_of
 from feecdb.store.folder import Folder
-from feecdb.store.reading import open_record, read_record
+from feecdb.store.reading import open_record, read_header, read_record
 from feecdb.store.rows import Filters, Row, row_of_file
 from feecdb.table_sizes import DENSE_BYTES, table_bytes
 
 if TYPE_CHECKING:
     from feecdb.index.indexed_folder import IndexedFolder
     from feecdb.sweep.plan import Plan
-
-
-def warn(message: str) -> None:
-    """Tell the user of a fault that was worked around."""
-    warnings.warn(message, FeecWarning, stacklevel=2)
 
 
 class LocalStore:
@@ -39,39 +35,39 @@ class LocalStore:
         self.folder, self._index_url = Folder(root), index_url
         self.location = self.folder.root
 
-    @cached_property
+    @lazy
     def indexed(self) -> IndexedFolder:
         """The index."""
         from feecdb.index.indexed_folder import IndexedFolder
 
         return IndexedFolder(self.folder, self._index_url)
 
-    def open(self, key: Key, compute: bool) -> Element:
+    def open(self, element: ElementId, compute: bool) -> Element:
         """Open an element, whose file is made good whenever it turns out missing or damaged."""
-        recover = partial(self._recover, key, compute)
+        recover = partial(self._recover, element, compute)
         try:
-            record = open_record(self.folder.element_path(key), key, recover)
+            record = open_record(self.folder.element_path(element), element, recover)
         except (NotFound, DamagedFile) as error:
             record = recover(error)
         return Element(record, self._table)
 
-    def _recover(self, key: Key, compute: bool, error: Exception) -> Record:
+    def _recover(self, element: ElementId, compute: bool, error: Exception) -> Record:
         if compute:
             if isinstance(error, DamagedFile):
-                warn(f"{error}; rebuilding it")
-            return self._build(key)
+                warn_of_rebuild(error)
+            return self._build(element)
         try:
             # Another process may have replaced the file just now.
-            return read_record(self.folder.element_path(key), key)
+            return read_record(self.folder.element_path(element), element)
         except NotFound:
-            raise NotFound(f"{key} is not in the store {self.location}") from None
+            raise NotFound(f"{element} is not in the store {self.location}") from None
 
-    def _build(self, key: Key) -> Record:
+    def _build(self, element: ElementId) -> Record:
         try:
-            record, is_new = ensure_element(self.folder, key)
+            record, is_new = ensure_element(self.folder, element)
         except OSError as error:
-            warn(f"{self._cannot_write(error)}; {key} is built in memory")
-            return build(key)
+            warn(f"{self._cannot_write(error)}; {element} is built in memory")
+            return build(element)
         if is_new:
             self._add_row(record)
             self.folder.tidy()
@@ -79,18 +75,18 @@ class LocalStore:
 
     def _add_row(self, record: Record) -> None:
         try:
-            row = row_of_file(self.folder.element_path(record.key), record.attributes)
+            row = row_of_file(self.folder.element_path(record.id), record.attributes)
             self.indexed.index.update([row])
         except (StoreError, ValueError, ImportError, OSError) as error:
-            warn(f"{error}; {record.key} is stored, and the next search or sweep indexes it")
+            warn(f"{error}; {record.id} is stored, and the next search or sweep indexes it")
 
-    def _table(self, element: Element, degree: int) -> Mapping[str, Array]:
-        if table_bytes(element.key, degree)["points"] <= DENSE_BYTES:
+    def _table(self, element: Element, rule: Rule) -> Mapping[str, Array]:
+        if table_bytes(element.key, rule.degree)["points"] <= DENSE_BYTES:
             try:
-                return ensure_table(self.folder, element, degree).arrays
+                return ensure_table(self.folder, element, rule).arrays
             except OSError as error:
                 warn(f"{self._cannot_write(error)}; the table is computed in memory")
-        return table_arrays(element, degree)
+        return table_arrays(element, rule)
 
     def _cannot_write(self, error: OSError) -> str:
         return f"cannot write to the store {self.folder.root}: {error.strerror or error}"
@@ -102,7 +98,8 @@ class LocalStore:
         except OSError as error:
             raise StoreError(f"cannot use the store {self.folder.root}: {error}") from None
 
-    def _require_folder(self) -> None:
+    def require_folder(self) -> None:
+        """Raise `NotFound` if there is no store."""
         if not os.path.isdir(self.folder.root):
             raise NotFound(f"there is no store at {self.folder.root}; `feecdb populate` makes one")
 
@@ -128,22 +125,30 @@ class LocalStore:
         """Check the files and the index."""
         from feecdb.sweep.audit import audit
 
-        self._require_folder()
+        self.require_folder()
         with self._managing():
             return audit(self.indexed, deep=deep, repair=repair, jobs=jobs)
 
-    def reindex(self) -> list[Problem]:
+    def reindex(self, claim: bool = False) -> list[Problem]:
         """Rebuild the index."""
-        self._require_folder()
+        self.require_folder()
         with self._managing():
-            return [Problem(*fault) for fault in self.indexed.rebuild().items()]
+            if claim:
+                self.indexed.index.claim()
+            return [problem_of(*fault) for fault in self.indexed.rebuild().items()]
 
-    def remove(self, key: Key) -> None:
-        """Delete an element's files and row."""
-        self._require_folder()
+    def remove(self, element: ElementId) -> None:
+        """Delete an element's files and row, unless they are a later version's."""
+        self.require_folder()
         with self._managing():
             # If the index is away, nothing is deleted.
-            is_indexed = key in self.indexed.index.element_keys()
-            if not self.folder.remove(key) and not is_indexed:
-                raise NotFound(f"{key} is not in the store {self.location}")
-            self.indexed.index.update(drop=[key])
+            is_indexed = element in self.indexed.index.elements()
+            try:
+                read_header(self.folder.element_path(element), element)
+            except (NotFound, StoreError) as error:
+                if isinstance(error, NewerFormat):
+                    raise
+            # The row goes first: a file without one is indexed again, whatever happens next.
+            self.indexed.index.update(drop=[element])
+            if not self.folder.remove(element) and not is_indexed:
+                raise NotFound(f"{element} is not in the store {self.location}")

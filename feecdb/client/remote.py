@@ -9,11 +9,14 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, get_type_hints
 
 from feecdb.client.connection import Connection, Unreachable
-from feecdb.client.local import LocalStore, warn
-from feecdb.errors import DamagedFile, InvalidArgument, NotFound, StoreError, several
-from feecdb.keys import Key, make_key
+from feecdb.client.local import LocalStore
+from feecdb.errors import DamagedFile, InvalidArgument, NotFound, StoreError, several, warn
+from feecdb.families import FAMILIES
+from feecdb.families.variants import DEFAULT_VARIANT
+from feecdb.keys import ElementId, Key, is_known
+from feecdb.lazy import lazy
 from feecdb.record import Record
-from feecdb.reports import Problem, Progress
+from feecdb.reports import Problem, Progress, problem_of
 from feecdb.store.folder import Folder
 from feecdb.store.reading import read_record
 from feecdb.store.rows import Filters, Row
@@ -24,12 +27,22 @@ BUILD_WAIT_SECONDS = 600
 _PAGE, _MOST_PAGES = 1000, 100
 
 
-def _route(key: Key) -> str:
-    return "elements/" + "/".join(map(str, key))
+def _route(element: ElementId, tail: str = "") -> str:
+    query = "" if element.is_default else f"?variant={element.variant}"
+    return f"elements/{'/'.join(map(str, element.key))}{tail}{query}"
 
 
-def _key(entry: Mapping[str, Any]) -> Key:
-    return make_key(*(entry[name] for name in Key._fields))
+def _id(entry: Mapping[str, Any]) -> ElementId:
+    key = Key(str(entry["family"]), *(int(entry[name]) for name in "nkr"))
+    return ElementId(key, str(entry.get("variant", DEFAULT_VARIANT)))
+
+
+def _in_format_1(request: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out the families and variants that a service of format 1 would refuse."""
+    kept = dict(request)
+    has_default = DEFAULT_VARIANT in kept.pop("variant")
+    kept["family"] = [name for name in kept["family"] if has_default and FAMILIES[name].format == 1]
+    return kept
 
 
 class RemoteStore(LocalStore):
@@ -40,49 +53,63 @@ class RemoteStore(LocalStore):
         super().__init__(mirror, None)
         self.location = self._service.url
 
-    def _recover(self, key: Key, compute: bool, error: Exception) -> Record:
+    @lazy
+    def _service_format(self) -> int:
+        """The newest format that the service has. An older one would ignore ``?variant=``."""
+        with self._answers():
+            return int(self._service.call("GET", "health")["format_version"])
+
+    def _has_room_for(self, element: ElementId) -> bool:
+        return element.format == 1 or element.format <= self._service_format
+
+    def _recover(self, element: ElementId, compute: bool, error: Exception) -> Record:
         if isinstance(error, DamagedFile):
             warn(f"{error}; fetching it again")
         try:
-            return self._fetch(key, compute and bool(self._service.token))
+            return self._fetch(element, compute and bool(self._service.token))
         except (NotFound, DamagedFile, Unreachable) as fault:
             if not compute:
                 raise
             if not isinstance(fault, NotFound):
-                warn(f"{fault}; {key} is built here")
-        return self._build(key)
+                warn(f"{fault}; {element} is built here")
+        return self._build(element)
 
-    def _fetch(self, key: Key, may_build: bool) -> Record:
+    def _fetch(self, element: ElementId, may_build: bool) -> Record:
+        if not self._has_room_for(element):
+            raise NotFound(f"{self.location} runs a feecdb that is too old for {element}")
         try:
-            return self._download(key)
+            return self._download(element)
         except (NotFound, DamagedFile):
             if not may_build:
                 raise
         with self._answers():
-            result = self._follow(self._service.call("PUT", _route(key)), None, BUILD_WAIT_SECONDS)
-        if result.failed:
-            raise Unreachable(f"{self.location} could not build {key}: {result.failed.get(key)}")
-        return self._download(key)
+            sweep = self._service.call("PUT", _route(element))
+            failed = self._follow(sweep, None, BUILD_WAIT_SECONDS).failed
+        if failed:
+            raise Unreachable(
+                f"{self.location} could not build {element}: {failed.get(element.key)}"
+            )
+        return self._download(element)
 
-    def _download(self, key: Key) -> Record:
+    def _download(self, element: ElementId) -> Record:
         try:
-            return self._download_into(self.folder, key)
+            return self._download_into(self.folder, element)
         except OSError as error:
-            warn(f"{self._cannot_write(error)}; {key} is kept in memory")
+            warn(f"{self._cannot_write(error)}; {element} is kept in memory")
         with self._managing(), tempfile.TemporaryDirectory(prefix="feecdb-") as root:
-            return self._download_into(Folder(root), key)
+            return self._download_into(Folder(root), element)
 
-    def _download_into(self, folder: Folder, key: Key) -> Record:
-        path = folder.element_path(key)
+    def _download_into(self, folder: Folder, element: ElementId) -> Record:
+        path = folder.element_path(element)
         with ExitStack() as stack:
-            stack.enter_context(folder.lock(key.stem))
+            stack.enter_context(folder.lock(element.stem))
             try:
-                return read_record(path, key)  # Whoever held the lock has fetched it.
+                return read_record(path, element)  # Whoever held the lock has fetched it.
             except (NotFound, DamagedFile):
-                temporary = stack.enter_context(folder.scratch(key.stem))
-            self._service.download(f"{_route(key)}/file", temporary)
+                temporary = stack.enter_context(folder.scratch(element.stem))
+            self._service.download(_route(element, "/file"), temporary)
             try:
-                record = read_record(temporary, key)
+                record = read_record(temporary, element)
             except StoreError as error:
                 source = f"the file from {self.location}"
                 raise type(error)(str(error).replace(temporary, source)) from None
@@ -103,7 +130,7 @@ class RemoteStore(LocalStore):
     ) -> Progress:
         pause, deadline = 0.02, time.monotonic() + seconds
         while True:
-            failed = {_key(entry): str(entry["message"]) for entry in sweep["failed"]}
+            failed = {_id(entry).key: str(entry["message"]) for entry in sweep["failed"]}
             state = Progress(
                 sweep["total"], sweep["built"], sweep["skipped"], failed, sweep["fraction"]
             )
@@ -118,29 +145,44 @@ class RemoteStore(LocalStore):
             time.sleep(pause := min(1.5 * pause, 0.5))
             sweep = self._service.call("GET", f"sweeps/{bytes.fromhex(sweep['id']).hex()}")
 
+    def require_folder(self) -> None:
+        """Do nothing: the service has the folder."""
+
     def find(self, filters: Filters) -> list[Row]:
         """Search the service, or the mirror if the service is down."""
-        rows: list[Row] = []
-        if [] in filters.values():
-            return rows
-        kinds = get_type_hints(Row)
-        pairs = [(name, one) for name, value in filters.items() for one in several(value)]
         try:
             with self._answers():
-                for _ in range(_MOST_PAGES):
-                    query = [*pairs, ("limit", _PAGE), ("offset", len(rows))]
-                    page = self._service.call("GET", "elements", fields=query)
-                    rows += [
-                        Row(*(kind(e[name]) for name, kind in kinds.items())) for e in page["items"]
-                    ]
-                    if not page["items"] or len(rows) >= page["total"]:
-                        break
-                return [row._replace(family=_key(row._asdict()).family) for row in rows]
+                return [row for row in self._rows(filters) if is_known(row._id)]
         except Unreachable as error:
-            if not self.folder.element_keys():
+            if not self.folder.elements():
                 raise
             warn(f"{error}; listing the local mirror instead")
             return super().find(filters)
+
+    def _rows(self, filters: Filters) -> list[Row]:
+        query = {"family": list(FAMILIES), **filters}
+        try:
+            return self._pages(query)
+        except InvalidArgument:
+            if self._service_format > 1:
+                raise
+        return self._pages(_in_format_1(query))
+
+    def _pages(self, query: Filters) -> list[Row]:
+        rows: list[Row] = []
+        if [] in query.values():
+            return rows
+        kinds = get_type_hints(Row)
+        pairs = [(name, one) for name, value in query.items() for one in several(value)]
+        for _ in range(_MOST_PAGES):
+            fields = [*pairs, ("limit", _PAGE), ("offset", len(rows))]
+            page = self._service.call("GET", "elements", fields=fields)
+            for entry in page["items"]:
+                row = Row._make(kinds[name](entry[name]) for name in Row._fields)
+                rows.append(row._of(_id(entry).variant))
+            if not page["items"] or len(rows) >= page["total"]:
+                break
+        return rows
 
     def populate(
         self,
@@ -155,24 +197,43 @@ class RemoteStore(LocalStore):
                 "a service has its own workers: give jobs and scheduler to `feecdb serve`"
             )
         with self._answers():
-            sweep = self._service.call("POST", "sweeps", json=plan.request)
+            try:
+                sweep = self._service.call("POST", "sweeps", json=plan.request)
+            except InvalidArgument:
+                if self._service_format > 1:
+                    raise
+                request = _in_format_1(plan.request)
+                wants_more = (
+                    plan.request["variant"] != [DEFAULT_VARIANT] or request.pop("rule") != "gauss"
+                )
+                if wants_more or not request["family"]:
+                    raise StoreError(
+                        f"upgrade feecdb on {self.location}: it is too old for this"
+                    ) from None
+                sweep = self._service.call("POST", "sweeps", json=request)
             return self._follow(sweep, on_progress, float("inf"))
 
     def _problems(self, route: str, **body: bool) -> list[Problem]:
         with self._answers():
-            entries = self._service.call("POST", route, patient=True, json=body)
-            return [Problem(_key(e), str(e["message"]), bool(e["repaired"])) for e in entries]
+            entries = self._service.call("POST", f"{route}?family=all", patient=True, json=body)
+            if isinstance(entries, dict):  # The check failed after its answer had begun.
+                raise self._service.error(entries["error"], entries["detail"])
+            return [problem_of(_id(e), e["message"], bool(e["repaired"])) for e in entries]
 
     def verify(self, deep: bool, repair: bool, jobs: int | None) -> list[Problem]:
         """Have the service check its store."""
         return self._problems("verify", deep=deep, repair=repair)
 
-    def reindex(self) -> list[Problem]:
+    def reindex(self, claim: bool = False) -> list[Problem]:
         """Have the service rebuild its index."""
+        if claim:
+            raise InvalidArgument("claim an index where the service runs, with its folder as store")
         return self._problems("reindex")
 
-    def remove(self, key: Key) -> None:
+    def remove(self, element: ElementId) -> None:
         """Delete an element from the service and from the mirror."""
-        self._service.call("DELETE", _route(key))
-        if key in self.folder.element_keys():
-            super().remove(key)
+        if not self._has_room_for(element):
+            raise NotFound(f"{element} is not in the store {self.location}")
+        self._service.call("DELETE", _route(element))
+        if element in self.folder.elements():
+            super().remove(element)

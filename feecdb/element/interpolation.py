@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, kron
 
-from feecdb.arrays import Array, check_memory, numbers
+from feecdb.arrays import Array, numbers
 from feecdb.calculus.cells import Cell, face_shapes, faces_by_shape, factor_axes, simplex
 from feecdb.calculus.indices import compound, graded
 from feecdb.calculus.modes import mode_values
@@ -19,6 +19,7 @@ from feecdb.calculus.quadrature import MAX_DEGREE, quadrature
 from feecdb.element.sparse import read_csr
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.keys import Key, complex_degree
+from feecdb.memory import check_memory
 from feecdb.record import Record
 
 

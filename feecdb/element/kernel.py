@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import importlib
 import os
 from enum import IntEnum
 from functools import partial
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -13,10 +14,13 @@ from feecdb.arrays import Array
 from feecdb.errors import InvalidArgument
 from feecdb.record import Record
 
-try:
-    import feecdb._native as _native
-except ImportError:
-    _native = None  # type: ignore[assignment]
+if TYPE_CHECKING:
+    from feecdb import _native
+else:
+    try:
+        _native = importlib.import_module("feecdb._native")
+    except ImportError:
+        _native = None
 
 _LIMITS = ("avx512", "avx2", "portable", "numpy")
 
@@ -76,7 +80,11 @@ def open_kernel(record: Record, purpose: Purpose) -> Kernel:
 
 def _fetch(record: Record, name: str) -> Array | bytes:
     # A record that is being built, or was pickled, lacks the attributes that only files need.
-    attributes = {"format": "feecdb element", "format_version": record.format, **record.attributes}
+    attributes = {
+        "format": "feecdb element",
+        "format_version": record.id.format,
+        **record.attributes,
+    }
     value = record.arrays[name] if "/" in name else attributes[name]
     if isinstance(value, str):
         return value.encode()

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from feecdb.arrays import Array, frozen
 from feecdb.calculus.cells import Cell
-from feecdb.calculus.quadrature import quadrature
+from feecdb.calculus.quadrature import Rule, quadrature
 from feecdb.keys import Key
 from feecdb.table_sizes import has_dense_table
 
@@ -80,21 +80,21 @@ def tabulate_part(element: Tabulator, name: str, points: Array) -> Array:
     return element.tabulate_d(points) if name == "d" else element.tabulate(points)[0]
 
 
-def table_arrays(element: Tabulator, degree: int) -> dict[str, Array]:
+def table_arrays(element: Tabulator, rule: Rule) -> dict[str, Array]:
     """Compute the arrays that a store keeps of a table."""
-    points, weights = quadrature(element.cell, degree)
+    points, weights = quadrature(element.cell, *rule)
     arrays = {"points": points, "weights": weights}
-    if has_dense_table(element.key, degree):
+    if has_dense_table(element.key, rule.degree):
         arrays |= {name: tabulate_part(element, name, points) for name in ("values", "d")}
-    return {f"tables/{degree}/{name}": array for name, array in arrays.items()}
+    return {f"tables/{rule}/{name}": array for name, array in arrays.items()}
 
 
-def stored_table(element: Tabulator, degree: int, arrays: Mapping[str, Array]) -> Table:
+def stored_table(element: Tabulator, rule: Rule, arrays: Mapping[str, Array]) -> Table:
     """Wrap what `table_arrays` gave."""
 
     def fetch(name: str) -> Array:
-        if name in ("values", "d") and not has_dense_table(element.key, degree):
-            return tabulate_part(element, name, arrays[f"tables/{degree}/points"])
-        return arrays[f"tables/{degree}/{name}"]
+        if name in ("values", "d") and not has_dense_table(element.key, rule.degree):
+            return tabulate_part(element, name, arrays[f"tables/{rule}/points"])
+        return arrays[f"tables/{rule}/{name}"]
 
-    return Table(degree, fetch)
+    return Table(rule.degree, fetch)

@@ -16,7 +16,7 @@ from feecdb.exact.moments import Dofs
 from feecdb.exact.products import ProductNumbering, leibniz
 from feecdb.families import FAMILIES
 from feecdb.families.kinds import MomentFamily, ProductFamily
-from feecdb.keys import Key
+from feecdb.keys import ElementId, Key
 from feecdb.record import Record, fingerprint
 
 
@@ -49,7 +49,7 @@ def exact_record(key: Key) -> Record:
         "factor_degree": max(m.degree for m in modes),
         "sobolev": key.sobolev,
         "d_target": str(key.next() or "none"),
-        "fingerprint": fingerprint(key, arrays),
+        "fingerprint": fingerprint(ElementId(key), arrays),
     }
     return Record(attributes, arrays)
 

@@ -7,7 +7,6 @@ acts on it from the right.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 
 import numpy as np
 from flint import fmpq
@@ -26,6 +25,7 @@ from feecdb.calculus.indices import (
 from feecdb.calculus.modes import inverse_square_norm
 from feecdb.exact import simplex as on_simplex
 from feecdb.exact.matrix import Matrix, rationals
+from feecdb.lazy import lazy
 
 
 class Modes:
@@ -53,7 +53,7 @@ class Modes:
         """Return the exponents, shape (modes, n)."""
         return np.array(self.exponents, int).reshape(len(self), self.cell.n)
 
-    @cached_property
+    @lazy
     def degree(self) -> int:
         """The highest degree in one factor of the cell."""
         factors = factor_axes(self.cell)
@@ -85,7 +85,7 @@ class Modes:
         ]
         return self._product(matrices, self, self._in_factors)
 
-    @cached_property
+    @lazy
     def derivatives(self) -> list[Matrix]:
         """The partial derivatives."""
         return [self.derivative(axis) for axis in range(self.cell.n)]
@@ -119,7 +119,7 @@ class Modes:
         minors = compound(affine_map(onto.cell, self.cell, images)[1], k)
         return Matrix.from_integers(minors).kron(self._product(matrices, onto, columns))
 
-    @cached_property
+    @lazy
     def _in_factors(self) -> Array:
         """Each mode's number in each factor, shape (modes, factors)."""
         numbers = np.empty((len(self), len(self.cell.factors)), int)

@@ -27,7 +27,7 @@ _OF_THE_BUILD = ("built_at", "build_seconds", "feecdb_version")
 
 def default_name(element: Element) -> str:
     """Give a name such as ``pminus_3_1_2``."""
-    return element.key.stem.replace("-", "minus").lower()
+    return element._id.stem.replace("-", "minus").replace(".", "_").lower()
 
 
 def identifier(text: str) -> str:
@@ -40,7 +40,7 @@ def identifier(text: str) -> str:
 
 
 def _banner(element: Element) -> str:
-    return f"/* {element.key}, written by `feecdb get`. `feecdb library` writes feecdb.h. */"
+    return f"/* {element._id}, written by `feecdb get`. `feecdb library` writes feecdb.h. */"
 
 
 def _definition(variable: str, array: Array) -> Iterator[str]:
@@ -55,7 +55,7 @@ def _definition(variable: str, array: Array) -> Iterator[str]:
 def library_arrays(element: Element) -> Iterator[tuple[str, str, Array]]:
     """List the name, type and data of each attribute and dataset. Text is held as its bytes."""
     record = standalone(element)
-    contents = {**record.attributes, "format_version": record.format, **record.arrays}
+    contents = {**record.attributes, "format_version": record.id.format, **record.arrays}
     for name, value in sorted(contents.items()):
         if name in _OF_THE_BUILD or _LEFT_OUT.fullmatch(name):
             continue

@@ -12,7 +12,7 @@ from feecdb.element.element import Element
 from feecdb.export.c_source import c_source
 from feecdb.export.standalone import standalone
 from feecdb.export.summary import describe, summary
-from feecdb.record import FORMAT_VERSION, from_words
+from feecdb.record import from_words
 from feecdb.store import hdf5
 
 
@@ -36,15 +36,15 @@ def as_json(element: Element) -> bytes:
             node[last] = [f"{p}/{q}" if q > 1 else str(p) for p, q in zip(*words, strict=True)]
         else:
             node[last] = arrays[name].tolist()
-    about = describe(element.key, element.max_degree, element.fingerprint)
-    document = {"format_version": FORMAT_VERSION, **about, "arrays": tree}
+    about = describe(element._id, element.max_degree, element.fingerprint)
+    document = {"format_version": element._id.format, **about, "arrays": tree}
     return json.dumps(document).encode() + b"\n"
 
 
 def as_npz(element: Element) -> bytes:
     """Give every attribute and array of the HDF5 file, under the same names."""
     attributes, arrays = standalone(element)
-    contents: dict[str, Any] = {**attributes, "format_version": FORMAT_VERSION, **arrays}
+    contents: dict[str, Any] = {**attributes, "format_version": element._id.format, **arrays}
     buffer = io.BytesIO()
     np.savez(buffer, **contents)
     return buffer.getvalue()

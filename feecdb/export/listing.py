@@ -12,14 +12,17 @@ from feecdb.errors import size_text
 from feecdb.store.rows import Row
 
 
-def _table(rows: Sequence[Row]) -> str:
+def _table(rows: Sequence[Row], with_variant: bool) -> str:
     if not rows:
         return "no stored element matches; `feecdb populate` fills the store\n"
     layout = "{:<6} {:>2} {:>2} {:>2} {:>6}  {:<9} {:>8}  {}"
     lines = [layout.format("family", "n", "k", "r", "DOFs", "space", "file", "classical names")]
+    variants = ["variant", *(row.variant for row in rows)]
     for row in rows:
         names = ", ".join(classical_names(row.key))
         lines.append(layout.format(*row.key, row.dim, row.sobolev, size_text(row.file_size), names))
+    if with_variant:
+        lines = [f"{variant:<13}{line}" for variant, line in zip(variants, lines, strict=True)]
     return "".join(f"{line.rstrip()}\n" for line in lines)
 
 
@@ -29,16 +32,25 @@ def _as_text(value: object) -> object:
     return f"'{value}" if is_formula else value
 
 
-def _csv(rows: Sequence[Row]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [Row._fields, *(map(_as_text, r) for r in rows)]
-    )
+def _columns(with_variant: bool) -> tuple[str, ...]:
+    return (*Row._fields, "variant") if with_variant else Row._fields
+
+
+def _csv(rows: Sequence[Row], with_variant: bool) -> str:
+    text, columns = io.StringIO(), _columns(with_variant)
+    lines = ([_as_text(getattr(row, name)) for name in columns] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows([columns, *lines])
     return text.getvalue()
 
 
-LISTINGS: dict[str, Callable[[Sequence[Row]], str]] = {
+def _json(rows: Sequence[Row], with_variant: bool) -> str:
+    entries = [{name: getattr(row, name) for name in _columns(with_variant)} for row in rows]
+    return json.dumps(entries, indent=2) + "\n"
+
+
+#: Each takes the rows, and whether to add a column for the variant.
+LISTINGS: dict[str, Callable[[Sequence[Row], bool], str]] = {
     "table": _table,
-    "json": lambda rows: json.dumps([row._asdict() for row in rows], indent=2) + "\n",
+    "json": _json,
     "csv": _csv,
 }

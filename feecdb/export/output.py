@@ -6,7 +6,7 @@ import math
 import os
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import h5py
 import numpy as np
@@ -32,13 +32,30 @@ def replacing(path: str, size: int = 0) -> Iterator[str]:
         if size > (free := shutil.disk_usage(folder).free):
             raise TooLarge(f"{path} would take {size_text(size)}, and {size_text(free)} are free")
         with temporary_name(folder, "feecdb") as temporary:
+            old = os.stat(target) if os.path.exists(target) else None
+            if old:
+                # Nobody may read the new content who could not read the old.
+                os.close(os.open(temporary, os.O_CREAT | os.O_EXCL, 0o600))
             yield temporary
+            if old:
+                _keep_access(old, temporary)
             publish(temporary, target, replace=True)
     except BrokenPipeError:
         raise
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
         raise StoreError(f"cannot write {path}: {cause}") from None
+
+
+def _keep_access(old: os.stat_result, path: str) -> None:
+    """Give a file the owner, group and mode of the one that it replaces, as far as we may."""
+    for owner in (old.st_uid, -1) if hasattr(os, "chown") else ():
+        with suppress(OSError):
+            os.chown(path, owner, old.st_gid)
+            break
+    has_same_group = os.stat(path).st_gid == old.st_gid
+    with suppress(OSError):
+        os.chmod(path, old.st_mode & (0o777 if has_same_group else 0o707))
 
 
 @contextmanager

@@ -8,13 +8,16 @@ from feecdb.calculus.indices import alternators
 from feecdb.classical import classical_names
 from feecdb.element.element import Element
 from feecdb.face_counts import dofs_by_face
-from feecdb.families import FAMILIES
-from feecdb.keys import Key
+from feecdb.families import FAMILIES, VARIANTS
+from feecdb.keys import ElementId, variants_of
 
 
-def describe(key: Key, max_degree: int, fingerprint: str) -> dict[str, Any]:
+def describe(element: ElementId, max_degree: int, fingerprint: str) -> dict[str, Any]:
     """Describe an element in plain types."""
+    key = element.key
     return key._asdict() | {
+        "variant": element.variant,
+        "variants": variants_of(key),
         "dim": key.dim,
         "max_degree": max_degree,
         "cell": key.cell.name,
@@ -34,6 +37,8 @@ def summary(element: Element) -> str:
     components = ("∧".join(f"dx{i}" for i in sigma) or "1" for sigma in element.components)
     lines = {
         "classical names": ", ".join(classical_names(key, synonyms=True)),
+        "variant": f"{element.variant}, {VARIANTS[element.variant].title}",
+        "other variants": ", ".join(name for name in variants_of(key) if name != element.variant),
         "cell": element.cell.name,
         "Sobolev space": element.sobolev,
         "DOFs": f"{element.dim}: {', '.join(on_faces)}",

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from feecdb.errors import InvalidArgument
+from feecdb.errors import InvalidArgument, several
 from feecdb.families import p, p_minus, q_minus, s, s_minus, w_minus
 from feecdb.families.kinds import Family
+from feecdb.families.variants import Variant
 
 FAMILIES: dict[str, Family] = {
     module.FAMILY.name: module.FAMILY for module in (p_minus, p, q_minus, s, s_minus, w_minus)
 }
+VARIANTS: dict[str, Variant] = {variant.name: variant for variant in (Variant(),)}
 
 _AS_TYPED = str.maketrans(dict.fromkeys("⁻−–—‐‑", "-") | dict.fromkeys(" ^_{}", ""))
 
@@ -24,3 +26,18 @@ def family_name(text: object) -> str:
         f"unknown family {text!r}: the families are {', '.join(FAMILIES)}; "
         "a classical name goes with a cell and a degree, as in feecdb.named"
     )
+
+
+def variant_name(text: object) -> str:
+    """Read a variant in any letter case."""
+    if isinstance(text, str) and text.strip().lower() in VARIANTS:
+        return text.strip().lower()
+    raise InvalidArgument(f"unknown variant {text!r}: the variants are {', '.join(VARIANTS)}")
+
+
+def variant_names(given: object) -> list[str]:
+    """Read one variant or several, where ``"all"`` stands for every one."""
+    names = several(given)
+    if any(isinstance(name, str) and name.strip().lower() == "all" for name in names):
+        return list(VARIANTS)
+    return list(dict.fromkeys(map(variant_name, names)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from feecdb.calculus.cells import Cell, count_faces, simplex
 from feecdb.families.spaces import Space
@@ -19,6 +19,10 @@ class Family(ABC):
     shape_formula: str
     weight_formula: str
     least_n = 1
+    #: The largest r for each n. Within these an element builds in about a minute and 2 GB at most.
+    max_r: Mapping[int, int] = {1: 64, 2: 24, 3: 12, 4: 6, 5: 4, 6: 2}
+    #: The first file format that has the family.
+    format = 1
     #: If d lowers r, the family that takes over where r would be 0. If None, d keeps r.
     trimmed: str | None = None
 

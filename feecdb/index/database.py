@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 import threading
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import PurePath
 from typing import TypeVar
 from urllib.parse import quote
 
 from sqlalchemy import URL, Connection, NullPool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
-from feecdb.errors import FeecError, FeecWarning, InvalidArgument, StoreError, require
+from feecdb.errors import FeecError, InvalidArgument, StoreError, require, warn
 from feecdb.index import schema
+from feecdb.index.forks import no_fork
 from feecdb.store.atomic import has_record_locks
 from feecdb.store.folder import Folder
 
@@ -25,6 +26,10 @@ _SQLITE_WAIT_SECONDS = 60
 _NOT_DAMAGE = ("BUSY", "LOCKED", "READONLY", "IOERR", "FULL", "CANTOPEN", "PERM", "NOMEM")
 #: Alembic keeps its context in a module, so two threads cannot migrate at once.
 _one_migration = threading.Lock()
+
+
+class ReadOnlyIndex(StoreError):
+    """The database lets this user change nothing."""
 
 
 class Database:
@@ -50,6 +55,10 @@ class Database:
 
     def run(self, work: Callable[[Connection], T], *, writes: bool = False) -> T:
         """Do `work` in one transaction. It may be called again if the index was damaged."""
+        with no_fork():
+            return self._run(work, writes)
+
+    def _run(self, work: Callable[[Connection], T], writes: bool) -> T:
         try:
             try:
                 return self._attempt(work, writes)
@@ -61,11 +70,12 @@ class Database:
                 with suppress(SQLAlchemyError, ValueError):
                     return self._attempt(work, writes)
                 self.discard()
-                warnings.warn(f"{self.name} was damaged, and is rebuilt", FeecWarning, stacklevel=2)
+                warn(f"{self.name} was damaged, and is rebuilt")
                 return self._attempt(work, writes)
         except (SQLAlchemyError, ValueError, OSError) as error:
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-            raise StoreError(f"cannot use the index {self.name}: {cause}") from None
+            kind = ReadOnlyIndex if _is_refusal_to_write(error) else StoreError
+            raise kind(f"cannot use the index {self.name}: {cause}") from None
 
     def discard(self) -> None:
         """Put the embedded index aside."""
@@ -109,12 +119,24 @@ class Database:
             yield connection
 
 
+def _is_refusal_to_write(error: Exception) -> bool:
+    cause = getattr(error, "orig", None)
+    # PostgreSQL's codes for a missing privilege, and for a read-only server.
+    is_denied = getattr(cause, "sqlstate", None) in ("42501", "25006")
+    return is_denied or getattr(cause, "sqlite_errorname", "").startswith("SQLITE_READONLY")
+
+
+def _existing_folder(path: str) -> str:
+    for folder in (path, *map(str, PurePath(path).parents)):
+        if os.path.isdir(folder):
+            return folder
+    raise StoreError(f"cannot use the store {path}: its drive is not there")
+
+
 def _embedded_url(folder: Folder) -> URL:
-    existing = folder.root
-    while not os.path.isdir(existing):
-        existing = os.path.dirname(existing)
+    existing = _existing_folder(folder.root)
     # Without locks two writers can damage the index, which is then rebuilt from the files.
-    any_file = next(map(folder.element_path, folder.element_keys()), None)
+    any_file = next(map(folder.element_path, folder.elements()), None)
     query = {"uri": "true"} | ({} if has_record_locks(existing, any_file) else {"nolock": "1"})
     # A URI would take what follows two slashes for a host.
     path = os.fsencode(folder.index_path).replace(b"//", b"/")

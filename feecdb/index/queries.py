@@ -1,31 +1,34 @@
-"""The SQL catalogue of a store's files, and the record of its service's sweeps."""
+"""The rows of a store's files, and the record of its service's sweeps."""
 
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Table, and_, case, delete, false, or_, select
-from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy import ColumnElement, Connection, and_, delete, false, or_, select, tuple_
 
-from feecdb.families import FAMILIES
+from feecdb.errors import warn
 from feecdb.index.database import Database
+from feecdb.index.ownership import AnotherStores, check_owner, claim, upsert
 from feecdb.index.schema import elements, sweeps
-from feecdb.keys import Key
+from feecdb.keys import ElementId, Key, is_known, sort_order
+from feecdb.store.folder import Folder
 from feecdb.store.rows import Filters, Row
 
-_KEY_COLUMNS = [elements.c[name] for name in Key._fields]
-_FAMILY_ORDER = case({name: i for i, name in enumerate(FAMILIES)}, value=elements.c.family)
+T = TypeVar("T")
+
+_ID_COLUMNS = [elements.c[name] for name in (*Key._fields, "variant")]
 
 
 def _crc32(row: Row) -> int:
-    return zlib.crc32("\n".join(map(str, row)).encode())
+    fields = row if row._id.is_default else (*row, row.variant)
+    return zlib.crc32("\n".join(map(str, fields)).encode())
 
 
 def _condition(name: str, value: Any) -> ColumnElement[bool]:
     c = elements.c
-    if name in Key._fields:
+    if name in (*Key._fields, "variant"):
         return c[name].in_(value)
     if name == "sobolev":
         # In two dimensions the rows of 1-forms say H(curl), but they serve H(div) too.
@@ -34,67 +37,96 @@ def _condition(name: str, value: Any) -> ColumnElement[bool]:
     return (c.dim >= value) if name == "min_dim" else (c.dim <= value)  # type: ignore[no-any-return]
 
 
-def _upsert(connection: Connection, table: Table, values: Sequence[Mapping[str, Any]]) -> None:
-    insert = (sqlite if connection.dialect.name == "sqlite" else postgresql).insert(table)
-    changes = {c.name: insert.excluded[c.name] for c in table.columns if not c.primary_key}
-    connection.execute(
-        insert.on_conflict_do_update(index_elements=table.primary_key, set_=changes), values
-    )
+def _is_known(element: ElementId) -> bool:
+    # A damaged SQLite file can hold any type in any column.
+    if list(map(type, element.key)) != [str, int, int, int]:
+        raise ValueError("a row has no key; `feecdb reindex` rebuilds the index")
+    return is_known(element)
+
+
+def _known_elements(connection: Connection) -> set[ElementId]:
+    rows = connection.execute(select(*_ID_COLUMNS)).all()
+    return set(filter(_is_known, (ElementId(Key(*row[:4]), row[4]) for row in rows)))
 
 
 class Index:
-    """Queries on one database."""
+    """Queries on a store's index. Rows that only a later version knows are passed over and kept."""
 
-    def __init__(self, database: Database) -> None:
-        self.database = database
+    def __init__(self, folder: Folder, url: str | None) -> None:
+        self._folder, self.database = folder, Database(folder, url)
+
+    def _run(self, work: Callable[[Connection], T], *, writes: bool = False) -> T:
+        database = self.database
+
+        def checked(connection: Connection) -> T:
+            if not database.is_embedded:
+                check_owner(connection, self._folder, writes=writes)
+            return work(connection)
+
+        try:
+            return database.run(checked, writes=writes)
+        except AnotherStores:
+            self.database = Database(self._folder, None)
+        warn(
+            f"the index {database.name} belongs to another store, so {self._folder.root} uses one "
+            "of its own; `feecdb reindex --claim` would take it over"
+        )
+        return self.database.run(work, writes=writes)
+
+    def claim(self) -> None:
+        """Make the index this store's, whoever had it."""
+        if not self.database.is_embedded:
+            self.database.run(lambda c: claim(c, self._folder, replace=True), writes=True)
 
     def update(
-        self, add: Iterable[Row] = (), drop: Iterable[Key] = (), *, clear: bool = False
+        self, add: Iterable[Row] = (), drop: Iterable[ElementId] = (), *, clear: bool = False
     ) -> None:
-        """Add or replace some rows, after dropping others or all, in one transaction."""
+        """Add or replace some rows, after dropping others or all known ones, in one transaction."""
         # Writers that take rows in one order cannot deadlock.
-        values = [row._asdict() | {"row_crc32": _crc32(row)} for row in sorted(add)]
-        keys = sorted(drop)
+        rows, dropped = sorted(add, key=lambda row: row._id), set(drop)
+        values = [r._asdict() | {"variant": r.variant, "row_crc32": _crc32(r)} for r in rows]
 
         def work(connection: Connection) -> None:
-            if clear:
-                if connection.dialect.name == "postgresql":  # DELETE takes them in any order.
-                    connection.exec_driver_sql(f"LOCK TABLE {elements.name} IN EXCLUSIVE MODE")
-                connection.execute(delete(elements))
-            for key in keys:
-                matches = (column == part for column, part in zip(_KEY_COLUMNS, key, strict=True))
-                connection.execute(delete(elements).where(and_(*matches)))
+            if clear and connection.dialect.name == "postgresql":
+                connection.exec_driver_sql(f"LOCK TABLE {elements.name} IN EXCLUSIVE MODE")
+            stale = _known_elements(connection) - {row._id for row in rows} if clear else dropped
+            for key, variant in sorted(stale):
+                connection.execute(delete(elements).where(tuple_(*_ID_COLUMNS) == (*key, variant)))
             if values:
-                _upsert(connection, elements, values)
+                upsert(connection, elements, values)
 
-        if values or keys or clear:
-            self.database.run(work, writes=True)
+        if values or dropped or clear:
+            self._run(work, writes=True)
 
-    def element_keys(self) -> set[Key]:
+    def elements(self) -> set[ElementId]:
         """List the elements that have a row."""
-        return self.database.run(
-            lambda c: set(map(Key._make, c.execute(select(*_KEY_COLUMNS)).all()))
-        )
+        return self._run(_known_elements)
 
     def search(self, filters: Filters) -> list[Row]:
         """Find the rows that match."""
-        query = select(elements).order_by(_FAMILY_ORDER, *_KEY_COLUMNS)
-        query = query.where(*(_condition(name, value) for name, value in filters.items()))
+        query = select(elements).where(*(_condition(*pair) for pair in filters.items()))
 
         def work(connection: Connection) -> list[Row]:
-            found = [(Row._make(row[:-1]), row[-1]) for row in connection.execute(query).all()]
-            if any(_crc32(row) != crc for row, crc in found):
-                raise ValueError("a row fails its checksum; `feecdb reindex` rebuilds the index")
-            return [row for row, _ in found]
+            rows = []
+            for *fields, crc32, variant in connection.execute(query).all():
+                row = Row._make(fields)._of(variant)
+                if not _is_known(row._id):
+                    continue
+                if _crc32(row) != crc32:
+                    raise ValueError(
+                        "a row fails its checksum; `feecdb reindex` rebuilds the index"
+                    )
+                rows.append(row)
+            return sorted(rows, key=lambda row: sort_order(row._id))
 
-        return self.database.run(work)
+        return self._run(work)
 
     def save_sweep(self, sweep_id: str, state: str, created_at: str, document: str) -> None:
         """Record a sweep, or its progress."""
         values = {"id": sweep_id, "state": state, "created_at": created_at, "document": document}
-        self.database.run(lambda c: _upsert(c, sweeps, [values]), writes=True)
+        self._run(lambda c: upsert(c, sweeps, [values]), writes=True)
 
     def find_sweeps(self, column: str, values: Sequence[str]) -> list[str]:
         """List the documents of the sweeps with one of these ``id`` or ``state``, oldest first."""
         query = select(sweeps.c.document).where(sweeps.c[column].in_(values))
-        return self.database.run(lambda c: list(c.scalars(query.order_by(sweeps.c.created_at))))
+        return self._run(lambda c: list(c.scalars(query.order_by(sweeps.c.created_at))))

@@ -21,7 +21,7 @@ from sqlalchemy import (
 from feecdb.errors import NewerFormat
 
 #: The newest migration. Knowing it saves importing Alembic when there is nothing to do.
-HEAD = "0001"
+HEAD = "0002"
 _MIGRATION_LOCK = int.from_bytes(b"feecdb", "big")
 
 metadata = MetaData()
@@ -43,6 +43,15 @@ elements = Table(
     Column("feecdb_version", Text, nullable=False),
     # SQLite has no checksums of its own.
     Column("row_crc32", BigInteger, nullable=False),
+    Column("variant", String(16), primary_key=True, server_default="moments"),
+)
+
+#: The store that an index outside any store belongs to.
+owner = Table(
+    "feecdb_store",
+    metadata,
+    Column("only_row", Integer, primary_key=True, autoincrement=False),
+    Column("identity", String(64), nullable=False),
 )
 
 sweeps = Table(

@@ -11,8 +11,9 @@ from typing import Any
 import h5py
 import numpy as np
 
-from feecdb.arrays import Array, as_points, check_memory
+from feecdb.arrays import Array, as_points
 from feecdb.errors import InvalidArgument
+from feecdb.memory import check_memory
 from feecdb.points.text import parse_points
 from feecdb.store.hdf5 import declared_size, open_plain
 

@@ -11,6 +11,7 @@ import csv
 import math
 import re
 import unicodedata
+from collections.abc import Iterator
 
 #: A comment runs to the end of its line. After a number, % would be a percentage.
 _COMMENT = re.compile(r"(#|!|//|(?<![\d.])(?<![\d.] )%).*")
@@ -19,6 +20,14 @@ _NUMBER = re.compile(
 )
 _STARTS_LIKE_NUMBER = re.compile(r"[+-]?\.?\d|[+-]?(nan|inf|infinity)$", re.I)
 _WORDS = re.compile(r"[^\s,;|\"']+")
+_QUOTED = re.compile(r"""(?<![^\n,;\t| ])"(?:[^"]|"")*"(?![^\n,;\t| ])""")
+_MISSING = ("n/a", "na", "n.a.", "null", "none", "missing", "?")
+#: What a spreadsheet's last rows are called when they are about the rows above.
+_SUMMARY = re.compile(
+    r"((grand|sub)\W?)?(total[ei]?s?|sum(me|s)?|somme|suma|gesamt\w*|mean|average|avg|median"
+    r"|mittelwert|moyenne|count|std\w*|σ)\W*",
+    re.I,
+)
 _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\ufeff": "", "\u200b": "", "\x1a": ""})
 _DELIMITERS = (",", ";", "\t", "|", " ")
 
@@ -38,19 +47,13 @@ def parse_points(data: bytes, n: int) -> list[list[float]]:
     text = _decode(data)
     if re.search("[\x00-\x08]", text):
         raise ValueError("it is not text, .npy, .npz or HDF5")
-    raw = [
-        (i, line) for i, line in enumerate(re.split("\r\n|\r|\n", text), 1) if _WORDS.search(line)
-    ]
+    raw = [(number, line) for number, line in _rows(text) if _WORDS.search(line)]
     # A spreadsheet's #N/A or #DIV/0! is a missing value, and no comment.
     for number, line in raw:
         if match := re.search(r"#(N/A|[A-Z/0]{3,6}[!?])", line):
             raise ValueError(f"line {number}: {match[0]!r} is not a number")
     lines = [(i, kept) for i, line in raw if _WORDS.search(kept := _COMMENT.sub("", line))]
-    first = next((i for i, (_, line) in enumerate(lines) if _is_data(line, n)), len(lines))
-    if first == len(lines):
-        raise ValueError("it holds no points")
-    above = [line for number, line in raw if number < lines[first][0]]
-    header = lines[first - 1][1] if first else above[-1].lstrip("#!/% ") if above else ""
+    header, first = _find_header(raw, lines, n)
     names = [name for name in _WORDS.findall(header) if name.lower() != "w"]  # w may be a weight.
     if _named_columns(names, n + 1):
         raise ValueError(
@@ -70,6 +73,41 @@ def parse_points(data: bytes, n: int) -> list[list[float]]:
             raise ValueError(f"line {number}: {line.strip()!r} can be read in two ways")
     _refuse_numeric_header(lines[first:], n)
     return readings[0]
+
+
+def _rows(text: str) -> Iterator[Line]:
+    """Give each row its line number. A quoted field may hold line breaks and comment signs."""
+    text = re.sub("\r\n?", "\n", text)
+    hidden = str.maketrans("\n#!%/", "\r____")
+    text = _QUOTED.sub(
+        lambda field: field[0] if "#N/A" in field[0] else field[0].translate(hidden), text
+    )
+    number = 1
+    for row in text.split("\n"):
+        yield number, row.replace("\r", " ")
+        number += 1 + row.count("\r")
+
+
+def _find_header(raw: list[Line], lines: list[Line], n: int) -> tuple[str, int]:
+    """Give the header, and the place in `lines` of the first row of data."""
+    first = next((i for i, (_, line) in enumerate(lines) if _is_data(line, n)), len(lines))
+    naming = [i for i in range(first) if _named_columns(_WORDS.findall(lines[i][1]), n)]
+    if naming:
+        # All that follows such a header is data, even with a mistake in it, or else units.
+        header, first = lines[naming[-1]][1], naming[-1] + 1
+        while first < len(lines) and _is_units(lines[first][1]):
+            first += 1
+    if first == len(lines):
+        raise ValueError("it holds no points")
+    if not naming:
+        above = [line for number, line in raw if number < lines[first][0]]
+        header = lines[first - 1][1] if first else above[-1].lstrip("#!/% ") if above else ""
+    return header, first
+
+
+def _is_units(line: str) -> bool:
+    words = [word.lower() for word in _WORDS.findall(line)]
+    return not any(_NUMBER.fullmatch(word) or word in _MISSING for word in words)
 
 
 def _decode(data: bytes) -> str:
@@ -128,7 +166,7 @@ def _read(lines: list[Line], header: str, delimiter: str, n: int) -> list[list[f
     columns = _named_columns(names, n)
     is_wide = columns is not None and len(names) > n
     marks: dict[str, int] = {}
-    points = []
+    points, rows = [], []
     for number, line in lines:
         fields = _fields(line, delimiter)
         fields = fields if is_wide else _trimmed(fields)
@@ -140,7 +178,31 @@ def _read(lines: list[Line], header: str, delimiter: str, n: int) -> list[list[f
             raise _Misfit(number, f"found {len(fields)} columns where {expected}", numbers)
         chosen = [fields[i] for i in columns or range(n)]
         points.append([_number(field, number, marks, numbers) for field in chosen])
+        rows.append(fields)
+        if label := next(filter(_SUMMARY.fullmatch, fields), None):
+            raise _Misfit(
+                number, f"{label!r} marks a summary, not a point; delete the row", numbers
+            )
+    if is_wide and _ends_with_sums(rows, n):
+        cause = "it holds the columns' sums, and is no point; delete the row"
+        raise _Misfit(lines[-1][0], cause, len(names))
     return points
+
+
+def _ends_with_sums(rows: list[list[str]], n: int) -> bool:
+    """Tell a row of sums by more columns than the coordinates: a square's last vertex is one."""
+    sums = 0
+    for column in zip(*rows, strict=True) if len(rows) > 2 else ():
+        if all(map(_NUMBER.fullmatch, column)):
+            *above, last = map(_value, column)
+            if not math.isclose(sum(above), last, rel_tol=1e-6):
+                return False
+            sums += sum(map(bool, above)) > 1
+    return sums > n
+
+
+def _value(field: str) -> float:
+    return float(field.lower().replace(",", ".").replace("d", "e"))
 
 
 def _number(field: str, line: int, marks: dict[str, int], numbers: int) -> float:
@@ -153,7 +215,7 @@ def _number(field: str, line: int, marks: dict[str, int], numbers: int) -> float
             if other in marks:
                 cause = f"{field!r} has a decimal {mark!r}, but line {marks[other]} has {other!r}"
                 raise _Misfit(line, cause, numbers)
-    value = float(field.lower().replace(",", ".").replace("d", "e"))
+    value = _value(field)
     if not math.isfinite(value):
         raise _Misfit(line, f"{field!r} is not finite", numbers)
     return value

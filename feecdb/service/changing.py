@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
-from fastapi import APIRouter, Depends
+from functools import partial
+from typing import Annotated, Literal
 
-from feecdb.reports import Problem
+from fastapi import APIRouter, Depends, Query
+from starlette.responses import Response
+
 from feecdb.service import models
-from feecdb.service.context import PathKey, Served, Service, authorise
+from feecdb.service.context import PathId, Served, authorise, listed_families
 from feecdb.service.reading import ELEMENT
 
 router = APIRouter(dependencies=[Depends(authorise)])
 
 
 @router.put(ELEMENT, status_code=202)
-def build(service: Served, key: PathKey) -> models.Sweep:
+def build(service: Served, element: PathId) -> models.Sweep:
     """Build one element, unless a sound file of it is stored. Equal requests share a build."""
-    return service.sweeps.start(
-        models.SweepRequest(family=[key.family], n=[key.n], k=[key.k], r=[key.r])
-    )
+    (family, n, k, r), variant = element
+    request = models.SweepRequest(family=[family], n=[n], k=[k], r=[r], variant=[variant])
+    return service.sweeps.start(request)
 
 
 @router.delete(ELEMENT, status_code=204)
-def remove(service: Served, key: PathKey) -> None:
+def remove(service: Served, element: PathId) -> None:
     """Delete an element and its tables."""
-    service.store.remove(key)
+    service.store.remove(element)
 
 
 @router.post("/sweeps", status_code=202)
@@ -32,25 +35,24 @@ def start_sweep(service: Served, body: models.SweepRequest) -> models.Sweep:
     return service.sweeps.start(body)
 
 
-@router.post("/verify")
-async def verify(service: Served, body: models.VerifyRequest | None = None) -> list[models.Problem]:
-    """Check the store, as `feecdb verify` does. The answer comes when the check is over."""
-    jobs, how = service.sweeps.jobs, body or models.VerifyRequest()
-    return _listed(
-        service,
-        await service.upkeep.run(lambda: service.store.verify(how.deep, how.repair, jobs)),
-    )
+Scope = Annotated[
+    Literal["all"] | None, Query(description="`all` also lists the problems of TNT and Y-.")
+]
 
 
-@router.post("/reindex")
-async def reindex(service: Served) -> list[models.Problem]:
+@router.post("/verify", response_model=list[models.Problem])
+async def verify(
+    service: Served, body: models.VerifyRequest | None = None, family: Scope = None
+) -> Response:
+    """Check the store, as `feecdb verify` does. The answer ends when the check is over."""
+    how = body or models.VerifyRequest()
+    check = partial(service.store.verify, how.deep, how.repair, service.sweeps.jobs)
+    families = listed_families([family] if family else [])
+    return await service.upkeep.answer((how.deep, how.repair), check, families)
+
+
+@router.post("/reindex", response_model=list[models.Problem])
+async def reindex(service: Served, family: Scope = None) -> Response:
     """Rebuild the index, and list the files that could not be read."""
-    return _listed(service, await service.upkeep.run(service.store.reindex))
-
-
-def _listed(service: Service, problems: list[Problem]) -> list[models.Problem]:
-    root = service.store.folder.root
-    return [
-        models.Problem(**key._asdict(), message=message.replace(root, "…"), repaired=repaired)
-        for key, message, repaired in problems
-    ]
+    families = listed_families([family] if family else [])
+    return await service.upkeep.answer("reindex", service.store.reindex, families)

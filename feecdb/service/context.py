@@ -5,16 +5,18 @@ from __future__ import annotations
 import hmac
 from typing import Annotated
 
-from fastapi import Depends, Path, Request
+from fastapi import Depends, Path, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.exceptions import HTTPException
 
 from feecdb.client.local import LocalStore
-from feecdb.families import FAMILIES
-from feecdb.keys import Key, make_key
+from feecdb.families import FAMILIES, VARIANTS
+from feecdb.families.variants import DEFAULT_VARIANT
+from feecdb.keys import ElementId, make_id, make_key
 from feecdb.service.limits import Lane
 from feecdb.service.shelf import Shelf
 from feecdb.service.sweeps import Sweeps
+from feecdb.service.upkeep import Upkeep
 from feecdb.store.rows import Filters, Row
 
 
@@ -28,12 +30,8 @@ class Service:
         self.shelf = Shelf(store.folder)
         self.sweeps = Sweeps(store.indexed, jobs, scheduler)
         # Python runs one thread at a time, so wider lanes would only take more memory.
-        self.reading, self.computing, self.drawing, self.upkeep = (
-            Lane(2),
-            Lane(2),
-            Lane(1),
-            Lane(1, 1),
-        )
+        self.reading, self.computing, self.drawing = Lane(2), Lane(2), Lane(1)
+        self.upkeep = Upkeep(store.folder.root)
 
     def find(self, filters: Filters) -> list[Row]:
         """Search. During a sweep a file with no row is about to get one, so it is not read."""
@@ -47,17 +45,25 @@ async def _service(request: Request) -> Service:
     return service
 
 
-async def _key(
+async def _element_id(
     family: Annotated[str, Path(description=", ".join(FAMILIES), examples=["P-"])],
     n: Annotated[int, Path(description="The dimension.", examples=[2])],
     k: Annotated[int, Path(description="The form degree.", examples=[1])],
     r: Annotated[int, Path(description="The polynomial degree.", examples=[1])],
-) -> Key:
-    return make_key(family, n, k, r)
+    variant: Annotated[str, Query(description=", ".join(VARIANTS))] = DEFAULT_VARIANT,
+) -> ElementId:
+    return make_id(make_key(family, n, k, r), variant)
 
 
 Served = Annotated[Service, Depends(_service)]
-PathKey = Annotated[Key, Depends(_key)]
+PathId = Annotated[ElementId, Depends(_element_id)]
+
+
+def listed_families(asked: list[str]) -> list[str]:
+    """Choose the families of an answer. Clients of format 1 fail on any that they do not know."""
+    if "all" in asked:
+        return list(FAMILIES)
+    return asked or [name for name, family in FAMILIES.items() if family.format == 1]
 
 
 async def authorise(

@@ -10,6 +10,7 @@ from feecdb.service.limits import MAX_PAGE_ROWS, MAX_QUADRATURE_DEGREES
 from feecdb.store.rows import Row
 
 Numbers = Annotated[list[StrictInt], Field(max_length=100)]
+Names = Annotated[list[str], Field(max_length=100)]
 
 
 class Body(BaseModel):
@@ -43,14 +44,16 @@ class ElementKey(BaseModel):
     r: int
 
 
-_row_fields: dict[str, Any] = {name: (kind, ...) for name, kind in get_type_hints(Row).items()}
+_row_fields: dict[str, Any] = {name: (get_type_hints(Row)[name], ...) for name in Row._fields}
+_row_fields["variant"] = str, ...
 IndexRow = create_model("IndexRow", __doc__="An element's entry in the index.", **_row_fields)
 
 
 class Search(Body):
     """The query of a search."""
 
-    family: Annotated[list[str], Field(max_length=100)] = []
+    family: Annotated[Names, Field(description="TNT and Y- come only by name, or by `all`.")] = []
+    variant: Annotated[Names, Field(description="Variants, or `all`.")] = ["moments"]
     n: Annotated[list[int], Field(max_length=1000)] = []
     k: Annotated[list[int], Field(max_length=1000)] = []
     r: Annotated[list[int], Field(max_length=1000)] = []
@@ -82,6 +85,8 @@ class FaceCount(BaseModel):
 class Description(ElementKey):
     """What there is to say about a stored element."""
 
+    variant: str
+    variants: list[str]
     dim: int
     max_degree: int
     cell: str
@@ -112,11 +117,13 @@ class Tabulation(BaseModel):
 class SweepRequest(Body):
     """The elements to build. The defaults are all families, n ≤ 4, every k, and r ≤ 6."""
 
-    family: Annotated[list[str], Field(max_length=100)] | None = None
+    family: Names | None = None
     n: Numbers | None = None
     k: Numbers | None = None
     r: Numbers | None = None
     quadrature_degrees: Annotated[list[StrictInt], Field(max_length=MAX_QUADRATURE_DEGREES)] = []
+    variant: Names = ["moments"]
+    rule: str = "gauss"
 
 
 class Failure(ElementKey):
@@ -151,3 +158,4 @@ class Problem(Failure):
     """A fault in the store."""
 
     repaired: bool
+    variant: str

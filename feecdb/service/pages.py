@@ -23,7 +23,8 @@ from feecdb.families import FAMILIES
 from feecdb.keys import Key
 from feecdb.pictures.figure import render
 from feecdb.pictures.svg import diagram_svg
-from feecdb.service.context import PathKey, Served
+from feecdb.service.address import public_address
+from feecdb.service.context import PathId, Served
 from feecdb.service.reading import ELEMENT
 
 router = APIRouter()
@@ -78,7 +79,7 @@ async def front_page(
     """Show the periodic table of one dimension, or what a search finds."""
 
     def work() -> Response:
-        keys = [row.key for row in service.find({})]
+        keys = [row.key for row in service.find({"variant": ["moments"]})]
         dimensions = sorted({key.n for key in keys})
         shown = n if n in dimensions else min(dimensions, key=lambda d: abs(d - 3), default=3)
         query = q.strip()[:200]
@@ -92,12 +93,13 @@ async def front_page(
 
 @router.get(ELEMENT)
 async def element_page(
-    request: Request, service: Served, key: PathKey, page: Annotated[int, Query(ge=1)] = 1
+    request: Request, service: Served, wanted: PathId, page: Annotated[int, Query(ge=1)] = 1
 ) -> Response:
     """Show one element, with one page of its basis."""
 
     def work() -> Response:
-        element, (row, _) = service.shelf.element(key), service.shelf.facts(key)
+        key = wanted.key
+        element, (row, _) = service.shelf.element(wanted), service.shelf.facts(wanted)
         size = max(1, min(_FUNCTIONS_A_PAGE, _TERMS_A_PAGE // latex.count_terms(element)))
         pages = math.ceil(element.dim / size)
         if page > pages:
@@ -108,7 +110,7 @@ async def element_page(
             "element.html",
             key=key,
             row=row,
-            about=describe(key, element.max_degree, row.fingerprint),
+            about=describe(wanted, element.max_degree, row.fingerprint),
             stored={other.key for other in service.find({"n": [key.n]})},
             functions=[
                 (i, element._face_of_dof(i), latex.pieces(element, form))
@@ -117,7 +119,8 @@ async def element_page(
             has_latex=element.dim * latex.count_terms(element) <= latex.MAX_TERMS,
             page=page,
             pages=pages,
-            snippets=_snippets(key, str(request.base_url).rstrip("/")),
+            address=public_address(request),
+            snippets=_snippets(key, public_address(request)),
         )
 
     return await service.computing.run(work)
@@ -135,7 +138,9 @@ def _snippets(key: Key, url: str) -> dict[str, str]:
 
 
 @router.get(f"{ELEMENT}/basis/{{number}}.png")
-async def basis_picture(service: Served, key: PathKey, number: int) -> Response:
+async def basis_picture(service: Served, wanted: PathId, number: int) -> Response:
     """Draw one basis function."""
-    data = await service.drawing.run(lambda: render(service.shelf.element(key).plot(number), "png"))
+    data = await service.drawing.run(
+        lambda: render(service.shelf.element(wanted).plot(number), "png")
+    )
     return Response(data, headers={"Cache-Control": "max-age=86400"}, media_type="image/png")

@@ -18,7 +18,7 @@ from feecdb.export.formats import FORMATS
 from feecdb.export.summary import describe
 from feecdb.record import FORMAT_VERSION
 from feecdb.service import models
-from feecdb.service.context import PathKey, Served
+from feecdb.service.context import PathId, Served, listed_families
 from feecdb.service.limits import MAX_TABLE_ENTRIES
 from feecdb.store.rows import make_filters
 
@@ -44,19 +44,22 @@ def health(service: Served) -> models.Health:
 
 @router.get("/elements", response_model=models.Page)
 async def search(service: Served, query: Annotated[models.Search, Query()]) -> Any:
-    """Search the index, in order of family, n, k and r. Those four can be repeated."""
+    """Search the index, in order of family, n, k, r and variant. Those five can be repeated."""
     limit, offset = query.limit, query.offset
-    filters = make_filters(**query.model_dump(exclude={"limit", "offset"}, exclude_defaults=True))
+    asked = query.model_dump(exclude={"limit", "offset"}, exclude_defaults=True)
+    filters = make_filters(
+        **asked | {"family": listed_families(query.family), "variant": query.variant}
+    )
     rows = await service.reading.run(lambda: service.find(filters))
-    items = [row._asdict() for row in rows[offset : offset + limit]]
+    items = [row._asdict() | {"variant": row.variant} for row in rows[offset : offset + limit]]
     return {"total": len(rows), "offset": offset, "limit": limit, "items": items}
 
 
 @router.get(ELEMENT, response_model=models.Description)
-async def description(service: Served, key: PathKey) -> Any:
+async def description(service: Served, wanted: PathId) -> Any:
     """Describe a stored element."""
-    row, max_degree = await service.reading.run(lambda: service.shelf.facts(key))
-    return describe(key, max_degree, row.fingerprint) | {
+    row, max_degree = await service.reading.run(lambda: service.shelf.facts(wanted))
+    return describe(wanted, max_degree, row.fingerprint) | {
         "checksum": row.checksum,
         "file_size": row.file_size,
     }
@@ -69,10 +72,10 @@ async def description(service: Served, key: PathKey) -> Any:
     responses={200: _media("hdf5"), 206: _media("hdf5"), 304: {"description": "Not modified"}},
 )
 async def file(
-    service: Served, key: PathKey, if_none_match: Annotated[str, Header()] = ""
+    service: Served, wanted: PathId, if_none_match: Annotated[str, Header()] = ""
 ) -> Response:
     """Download the HDF5 file, or ranges of it. Its ETag is its SHA-256."""
-    row, _ = await service.reading.run(lambda: service.shelf.facts(key))
+    row, _ = await service.reading.run(lambda: service.shelf.facts(wanted))
     headers = {
         "ETag": f'"{row.checksum}"',
         "X-Checksum-SHA256": row.checksum,
@@ -83,8 +86,8 @@ async def file(
         "*",
     }:
         return Response(status_code=304, headers=headers)
-    path, media_type = service.shelf.folder.element_path(key), FORMATS["hdf5"].media_type
-    return FileResponse(path, headers=headers, media_type=media_type, filename=f"{key.stem}.h5")
+    path, media_type = service.shelf.folder.element_path(wanted), FORMATS["hdf5"].media_type
+    return FileResponse(path, headers=headers, media_type=media_type, filename=f"{wanted.stem}.h5")
 
 
 @router.get(
@@ -92,7 +95,7 @@ async def file(
 )
 async def export(
     service: Served,
-    key: PathKey,
+    wanted: PathId,
     form: Annotated[
         Literal["summary", "hdf5", "json", "npz", "latex", "c", "h"], Path(alias="format")
     ],
@@ -103,9 +106,9 @@ async def export(
     """Download the element in any format of `feecdb get`; h is the header that goes with c."""
 
     def work() -> tuple[bytes, str]:
-        element = service.shelf.element(key)
+        element = service.shelf.element(wanted)
         if form not in ("c", "h"):
-            return FORMATS[form].render(element), key.stem + FORMATS[form].suffix
+            return FORMATS[form].render(element), wanted.stem + FORMATS[form].suffix
         stem = identifier(name or default_name(element))
         return (c_source if form == "c" else c_header)(element, stem), f"{stem}.{form}"
 
@@ -115,8 +118,9 @@ async def export(
 
 
 @router.post(f"{ELEMENT}/tabulate", response_model=models.Tabulation)
-async def tabulate(service: Served, key: PathKey, body: models.TabulationRequest) -> Response:
+async def tabulate(service: Served, wanted: PathId, body: models.TabulationRequest) -> Response:
     """Evaluate the basis and its derivatives at points."""
+    key = wanted.key
     tables = math.comb(key.n + body.derivatives, key.n) * (len(body.points) or 1)
     size = tables * key.dim * math.comb(key.n, key.k)
     if size > MAX_TABLE_ENTRIES:
@@ -124,7 +128,7 @@ async def tabulate(service: Served, key: PathKey, body: models.TabulationRequest
 
     def work() -> str:
         with np.errstate(all="ignore"):
-            table = service.shelf.element(key).tabulate(
+            table = service.shelf.element(wanted).tabulate(
                 body.points or np.empty((0, key.n)), body.derivatives
             )
         if not np.isfinite(table).all():

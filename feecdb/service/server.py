@@ -10,7 +10,7 @@ import uvicorn
 
 from feecdb.client.client import Client, check_jobs
 from feecdb.client.connection import check_token
-from feecdb.errors import InvalidArgument, StoreError, require
+from feecdb.errors import InvalidArgument, StoreError, require, warn
 from feecdb.service.app import create_app
 from feecdb.service.context import Service
 
@@ -26,7 +26,9 @@ def run(
     service = Service(client._store, check_token(token), check_jobs(jobs), scheduler)
     if token:
         os.makedirs(client.location, exist_ok=True)
-    count = len(client.find())
+    elif not os.path.isdir(client.location):
+        warn(f"there is no store at {client.location} yet; `feecdb populate` makes one")
+    count = len(client.find(variant="all"))
     try:
         family, *_ = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.create_server((host, port), family=family, backlog=2048)

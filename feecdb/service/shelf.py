@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from feecdb.element.element import Element
 from feecdb.errors import NotFound
-from feecdb.keys import Key
+from feecdb.keys import ElementId
 from feecdb.store.folder import Folder
 from feecdb.store.reading import read_record
 from feecdb.store.rows import Row, row_of_file
@@ -25,25 +25,25 @@ class Shelf:
         self._small = lru_cache(KEPT_SMALL)(self._read_element)
         self._rows = lru_cache(4096)(self._read_row)
 
-    def _version(self, key: Key) -> tuple[int, ...]:
+    def _version(self, name: ElementId) -> tuple[int, ...]:
         try:
-            status = os.stat(self.folder.element_path(key))
+            status = os.stat(self.folder.element_path(name))
         except FileNotFoundError:
-            raise NotFound(f"{key} is not in this store") from None
+            raise NotFound(f"{name} is not in this store") from None
         return status.st_size, status.st_ino, status.st_mtime_ns, status.st_ctime_ns
 
-    def _read_element(self, key: Key, _version: tuple[int, ...]) -> Element:
-        return Element(read_record(self.folder.element_path(key), key))
+    def _read_element(self, name: ElementId, _version: tuple[int, ...]) -> Element:
+        return Element(read_record(self.folder.element_path(name), name))
 
-    def _read_row(self, key: Key, _version: tuple[int, ...]) -> tuple[Row, int]:
-        attributes = self.element(key)._record.attributes
-        return row_of_file(self.folder.element_path(key), attributes), attributes["max_degree"]
+    def _read_row(self, name: ElementId, _version: tuple[int, ...]) -> tuple[Row, int]:
+        attributes = self.element(name)._record.attributes
+        return row_of_file(self.folder.element_path(name), attributes), attributes["max_degree"]
 
-    def element(self, key: Key) -> Element:
+    def element(self, name: ElementId) -> Element:
         """Give an element, or raise if its file is missing or damaged."""
-        version = self._version(key)
-        return (self._small if version[0] <= SMALL_FILE_BYTES else self._large)(key, version)
+        version = self._version(name)
+        return (self._small if version[0] <= SMALL_FILE_BYTES else self._large)(name, version)
 
-    def facts(self, key: Key) -> tuple[Row, int]:
+    def facts(self, name: ElementId) -> tuple[Row, int]:
         """Give a sound file's row and its ``max_degree``, which are cheap to keep for all."""
-        return self._rows(key, self._version(key))
+        return self._rows(name, self._version(name))

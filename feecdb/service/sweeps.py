@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 
 from starlette.exceptions import HTTPException
 
-from feecdb.errors import FeecError, NotFound, StoreError
+from feecdb.errors import FeecError, InvalidArgument, NewerFormat, NotFound, StoreError
 from feecdb.index.indexed_folder import IndexedFolder
 from feecdb.reports import Progress
 from feecdb.service.limits import MAX_QUEUED_SWEEPS
@@ -56,17 +56,25 @@ class Sweeps:
                 state="queued",
                 created_at=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ"),
                 request=SweepRequest(**plan.request),
-                total=len(plan.keys),
+                total=len(plan.elements),
             )
             self._save(sweep)
             self._submit(sweep, plan)
         return sweep
 
     def resume(self) -> None:
-        """Queue again what an earlier run left unfinished."""
+        """Queue again what an earlier run left unfinished, unless it needs a later version."""
         with self._lock:
-            for sweep in self._recorded("state", "queued", "running"):
-                self._submit(sweep, _plan(sweep.request))
+            for document in self._indexed.index.find_sweeps("state", ["queued", "running"]):
+                try:
+                    sweep = _parse(document)
+                    plan = _plan(sweep.request)
+                    if len(plan.elements) < sweep.total:
+                        raise NewerFormat("it passes this version's limits")
+                except (NewerFormat, InvalidArgument) as error:
+                    _log.warning("an unfinished sweep is left for a later feecdb: %s", error)
+                else:
+                    self._submit(sweep.model_copy(update={"total": len(plan.elements)}), plan)
 
     def stop(self) -> None:
         """Leave off after the next element. The records stay unfinished, to be resumed."""
@@ -76,17 +84,16 @@ class Sweeps:
 
     def get(self, sweep_id: str) -> Sweep:
         """Give a sweep's latest state."""
-        if sweep := self._states.get(sweep_id) or next(iter(self._recorded("id", sweep_id)), None):
+        if sweep := self._states.get(sweep_id):
             return sweep
+        for document in self._indexed.index.find_sweeps("id", [sweep_id]):
+            return _parse(document)
         raise NotFound(f"there is no sweep {sweep_id}")
 
     def unfinished(self) -> list[Sweep]:
         """List the sweeps that are queued or running."""
         with self._lock:
             return [self._states[sweep_id] for sweep_id in self._active.values()]
-
-    def _recorded(self, column: str, *values: str) -> list[Sweep]:
-        return list(map(Sweep.model_validate_json, self._indexed.index.find_sweeps(column, values)))
 
     def _save(self, sweep: Sweep) -> None:
         self._indexed.index.save_sweep(
@@ -98,7 +105,7 @@ class Sweeps:
         finished = [i for i, old in self._states.items() if old.state in ("done", "failed")]
         for sweep_id in finished[:-_KEPT_FINISHED]:
             del self._states[sweep_id]
-        (self._single if len(plan.keys) == 1 else self._long).submit(self._run, sweep, plan)
+        (self._single if len(plan.elements) == 1 else self._long).submit(self._run, sweep, plan)
 
     def _run(self, sweep: Sweep, plan: Plan) -> None:
         root, due = self._indexed.folder.root, 0.0
@@ -138,9 +145,17 @@ class Sweeps:
             self._active.pop(_identity(plan), None)
 
 
+def _parse(document: str) -> Sweep:
+    try:
+        return Sweep.model_validate_json(document)
+    except ValueError:
+        raise NewerFormat("the sweep was recorded by a later version: upgrade feecdb") from None
+
+
 def _plan(request: SweepRequest) -> Plan:
-    return make_plan(request.family, request.n, request.k, request.r, request.quadrature_degrees)
+    ranges = request.family, request.n, request.k, request.r
+    return make_plan(*ranges, request.quadrature_degrees, request.variant, request.rule)
 
 
 def _identity(plan: Plan) -> tuple[object, ...]:
-    return frozenset(plan.keys), plan.degrees
+    return frozenset(plan.elements), plan.rules

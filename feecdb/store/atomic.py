@@ -10,6 +10,19 @@ from contextlib import contextmanager, suppress
 if sys.platform != "win32":
     import fcntl
 
+#: A child that kept these open would keep their locks held after its parent had died.
+_lock_descriptors: set[int] = set()
+
+
+def _close_inherited_locks() -> None:
+    while _lock_descriptors:
+        with suppress(OSError):
+            os.close(_lock_descriptors.pop())
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_close_inherited_locks)
+
 
 @contextmanager
 def temporary_name(folder: str, stem: str) -> Iterator[str]:
@@ -24,7 +37,7 @@ def temporary_name(folder: str, stem: str) -> Iterator[str]:
 
 def publish(temporary: str, path: str, *, replace: bool) -> bool:
     """Sync a finished file and give it its name; return false if another writer was first."""
-    with open(temporary, "rb+") as file:
+    with open(temporary, "rb+" if sys.platform == "win32" else "rb") as file:
         os.fsync(file.fileno())
     if not replace:
         try:
@@ -55,6 +68,7 @@ def lock(path: str, *, wait: bool = True) -> Iterator[bool]:
     """
     while True:
         descriptor = _open_lock(path)
+        _lock_descriptors.add(descriptor)
         try:
             if not _acquire(descriptor, wait):
                 yield False
@@ -71,6 +85,7 @@ def lock(path: str, *, wait: bool = True) -> Iterator[bool]:
                         fcntl.flock(descriptor, fcntl.LOCK_UN)
                 return
         finally:
+            _lock_descriptors.discard(descriptor)
             os.close(descriptor)
 
 

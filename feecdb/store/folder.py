@@ -8,44 +8,78 @@ import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 
+from feecdb.calculus.quadrature import MAX_DEGREE, RULES, Rule
 from feecdb.errors import InvalidArgument
 from feecdb.families import FAMILIES
-from feecdb.keys import Key, is_key, sort_order
+from feecdb.families.variants import DEFAULT_VARIANT
+from feecdb.keys import ElementId, Key, is_key, is_known, sort_order
 from feecdb.store import atomic
 
-_STEM = r"([A-Za-z]+-?)_(\d+)_(\d+)_(\d+)"
-_ELEMENT, _TABLE = re.compile(rf"{_STEM}\.h5"), re.compile(rf"{_STEM}\.q(\d+)\.h5")
+_STEM = r"([A-Za-z]+-?)_(\d+)_(\d+)_(\d+)(?:\.([a-z]+))?"
+_ELEMENT = re.compile(rf"{_STEM}\.h5")
+_TABLE = re.compile(rf"{_STEM}\.q(\d+)(?:\.([a-z]+))?\.h5")
 _TEMPORARY = re.compile(r"\.(.+)\.[0-9a-f]{16}\.part")
 _DAY = 86400
 
 
 class Folder:
-    """``elements/<family>/<stem>.h5``, ``tables/<stem>.q<degree>.h5``, and ``work/``."""
+    """``elements/<family>/<stem>.h5``, ``tables/<stem>.q<rule>.h5``, and ``work/``."""
 
     def __init__(self, root: str) -> None:
         self.root = os.path.abspath(os.path.expanduser(root))
         if os.path.exists(self.root) and not os.path.isdir(self.root):
             raise InvalidArgument(f"a store is a folder, but {self.root} is a file")
         self.index_path = os.path.join(self.root, "index.sqlite")
+        self._identity_path = os.path.join(self.root, "store.id")
         self._work = os.path.join(self.root, "work")
 
-    def element_path(self, key: Key) -> str:
+    def element_path(self, element: ElementId) -> str:
         """Give the path of an element's file."""
-        return os.path.join(self.root, "elements", key.family, f"{key.stem}.h5")
+        return os.path.join(self.root, "elements", element.key.family, f"{element.stem}.h5")
 
-    def table_path(self, key: Key, degree: int) -> str:
+    def table_path(self, element: ElementId, rule: Rule) -> str:
         """Give the path of a table other than the element's default."""
-        return os.path.join(self.root, "tables", f"{key.stem}.q{degree}.h5")
+        return os.path.join(self.root, "tables", f"{element.stem}.q{rule}.h5")
 
-    def element_keys(self) -> list[Key]:
-        """List the elements that have a file."""
+    def _all_elements(self) -> set[ElementId]:
         names = (name for family in FAMILIES for name in _names(self.root, "elements", family))
-        return sorted({key for key, _ in _parse(_ELEMENT, names)}, key=sort_order)
+        return {element for element, _ in _parse(_ELEMENT, names)}
 
-    def table_keys(self) -> list[tuple[Key, int]]:
-        """List the key and degree of each table that has a file of its own."""
+    def elements(self) -> list[ElementId]:
+        """List the elements that have a file, and that this version knows."""
+        return sorted(filter(is_known, self._all_elements()), key=sort_order)
+
+    def elements_past_the_limits(self) -> list[ElementId]:
+        """List those of a known family that only a later version can have built."""
+        found = (element for element in self._all_elements() if element.key.family in FAMILIES)
+        return sorted(element for element in found if not is_key(element.key))
+
+    def tables(self) -> list[tuple[ElementId, Rule]]:
+        """List the known tables that have a file of their own."""
         found = _parse(_TABLE, iter(_names(self.root, "tables")))
-        return sorted((key, int(match[5])) for key, match in found)
+        return sorted(
+            (element, rule)
+            for element, match in found
+            for rule in [Rule(int(match[6]), match[7] or "gauss")]
+            if is_known(element) and rule.kind in RULES and rule.degree <= MAX_DEGREE
+        )
+
+    def identity(self) -> str | None:
+        """Give the random name by which an index knows this store, wherever it is mounted."""
+        try:
+            with open(self._identity_path, encoding="ascii", errors="replace") as file:
+                return file.read(64).strip() or None
+        except FileNotFoundError:
+            return None
+
+    def make_identity(self) -> str:
+        """Give that name, and first choose it if there is none."""
+        if not self.identity():
+            name = f"{os.urandom(16).hex()}\n".encode()
+            with self.lock("identity"):
+                is_empty = os.path.exists(self._identity_path) and not self.identity()
+                self.write("identity", self._identity_path, name, replace=is_empty)
+        return str(self.identity())
 
     def lock(self, stem: str, *, wait: bool = True) -> AbstractContextManager[bool]:
         """Lock the files of one element, or the index."""
@@ -59,9 +93,9 @@ class Folder:
         with atomic.temporary_name(self._work, stem) as path:
             yield path
 
-    def write(self, key: Key, path: str, data: bytes, *, replace: bool) -> bool:
-        """Publish a file of the element `key`, whose lock the caller holds."""
-        with self.scratch(key.stem) as temporary:
+    def write(self, stem: str, path: str, data: bytes, *, replace: bool) -> bool:
+        """Publish a file. The caller holds the lock on `stem`."""
+        with self.scratch(stem) as temporary:
             with open(temporary, "xb") as file:
                 file.write(data)
             return self.adopt(temporary, path, replace=replace)
@@ -71,11 +105,11 @@ class Folder:
         os.makedirs(os.path.dirname(path), exist_ok=True)
         return atomic.publish(temporary, path, replace=replace)
 
-    def remove(self, key: Key) -> bool:
+    def remove(self, element: ElementId) -> bool:
         """Delete an element and its tables, and tell whether it had a file."""
-        path = self.element_path(key)
+        path = self.element_path(element)
         existed = os.path.lexists(path)
-        tables = [self.table_path(*table) for table in self.table_keys() if table[0] == key]
+        tables = [self.table_path(*table) for table in self.tables() if table[0] == element]
         for name in [*tables, path]:
             with suppress(FileNotFoundError):
                 os.unlink(name)
@@ -100,8 +134,12 @@ def _names(*path: str) -> list[str]:
         return []
 
 
-def _parse(pattern: re.Pattern[str], names: Iterator[str]) -> Iterator[tuple[Key, re.Match[str]]]:
+def _parse(
+    pattern: re.Pattern[str], names: Iterator[str]
+) -> Iterator[tuple[ElementId, re.Match[str]]]:
     for match in filter(None, map(pattern.fullmatch, names)):
         key = Key(match[1], int(match[2]), int(match[3]), int(match[4]))
-        if is_key(key) and match[0].startswith(f"{key.stem}."):
-            yield key, match
+        element = ElementId(key, match[5] or DEFAULT_VARIANT)
+        # A name such as P_2_1_01 is not one that feecdb writes.
+        if match[0].startswith(f"{key.stem}.") and match[5] != DEFAULT_VARIANT:
+            yield element, match

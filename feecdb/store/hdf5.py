@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -20,20 +21,25 @@ from zlib_ng.zlib_ng import crc32  # The same sum as zlib's, several times as fa
 
 from feecdb.arrays import Array
 from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError
-from feecdb.record import FORMAT_VERSION, Record
+from feecdb.record import FORMAT_VERSION, IMPLIED_BY_FORMAT_1, Record
 
 LIBVER = ("v110", "v110")
-GROUPS = (
-    "cell",
-    "components",
-    "d",
-    "faces",
-    "interpolation",
-    "parts",
-    "product",
-    "shapes",
-    "tables",
+_SPARSE = "(shape|indptr|indices|values|numerators|denominators)"
+#: The datasets of each format. Any others are a later version's or a user's, and are never opened.
+_FORMAT_1 = (
+    "cell/(factors|vertices)|components|product/(parts|rows)"
+    "|faces/(dimension|shape|vertex_offsets|vertices|dof_offsets|origin|axes)"
+    r"|shapes/\d+/(factors|modes|reflections)|parts/\d+/(factors|components|modes)"
+    rf"|(d|shapes/\d+/(weights|generators)|interpolation/matrix)/{_SPARSE}"
+    rf"|parts/\d+/(coefficients|dof_matrix|mode_derivatives)/{_SPARSE}"
+    r"|interpolation/(degree|points|rules/\d+/(points|weights))"
+    r"|tables/\d+(\.compact)?/(points|weights|values|d)"
 )
+_FORMAT_2 = (
+    rf"{_FORMAT_1}|dofs/(nodes|levels)|boxes/\d+/(corners|lengths|components)"
+    rf"|(combination|parts/0/d_coefficients)/{_SPARSE}"
+)
+DATASETS = {1: _FORMAT_1, 2: _FORMAT_2}
 
 _KEY = {"family": str, "n": int, "k": int, "r": int, "fingerprint": str}
 #: The root attributes of each kind of file, which its attribute ``format`` names.
@@ -43,6 +49,10 @@ ATTRIBUTES: dict[str, dict[str, type]] = {
     | dict.fromkeys(("dim", "max_degree", "factor_degree", "table_degree"), int)
     | dict.fromkeys(("sobolev", "d_target", "feecdb_version", "built_at"), str)
     | {"build_seconds": float},
+}
+_ADDED_BY_FORMAT_2: dict[str, dict[str, type]] = {
+    "feecdb table": {"variant": str},
+    "feecdb element": {name: type(value) for name, value in IMPLIED_BY_FORMAT_1.items()},
 }
 
 
@@ -59,7 +69,7 @@ def image(record: Record) -> bytes:
 
 def write_into(file: h5py.File, record: Record) -> None:
     """Write a record to an open file, with no time stamps: equal records give equal bytes."""
-    for name, value in sorted({**record.attributes, "format_version": FORMAT_VERSION}.items()):
+    for name, value in sorted({**record.attributes, "format_version": record.id.format}.items()):
         _write_attribute(file.id, name, value.encode() if isinstance(value, str) else value)
     untimed, untimed_group = h5p.create(h5p.DATASET_CREATE), h5p.create(h5p.GROUP_CREATE)
     untimed.set_obj_track_times(False)
@@ -165,20 +175,24 @@ def read_attributes(file: Any, path: str, kind: str = "feecdb element") -> dict[
         )
     if version < 1 or _read_attribute(file, "format", str) != kind:
         raise ValueError(f"it does not hold a {kind}")
-    wanted = ATTRIBUTES[kind].items()
-    return {"format": kind} | {name: _read_attribute(file, name, of) for name, of in wanted}
+    wanted = ATTRIBUTES[kind] | (_ADDED_BY_FORMAT_2[kind] if version > 1 else {})
+    return {"format": kind} | {name: _read_attribute(file, name, of) for name, of in wanted.items()}
 
 
-def dataset_names(file: Any) -> list[str]:
-    """List feecdb's datasets, and refuse links, which could lead to other files."""
+def dataset_names(file: Any) -> tuple[list[str], list[str]]:
+    """List the format's datasets and all others, and refuse links, which could lead elsewhere."""
     links: list[tuple[bytes, int]] = []
     file.links.visit(lambda name, info: links.append((name, info.type)), info=True)
     for name, kind in links:
         if kind != h5l.TYPE_HARD:
             raise ValueError(f"{name.decode()} is an external or soft link, which is not followed")
-    names = [name.decode() for name, _ in links]
+    names = [name.decode(errors="replace") for name, _ in links]
     groups = {name.rpartition("/")[0] for name in names}
-    return [name for name in names if name not in groups and name.partition("/")[0] in GROUPS]
+    is_ours = re.compile(DATASETS[_read_attribute(file, "format_version", int)], re.ASCII).fullmatch
+    leaves = [name for name in names if name not in groups]
+    return [name for name in leaves if is_ours(name)], [
+        name for name in leaves if not is_ours(name)
+    ]
 
 
 def open_plain(file: Any, name: str, *, may_be_chunked: bool = False) -> Any:

@@ -7,15 +7,32 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from feecdb.errors import InvalidArgument, several, whole_number
-from feecdb.families import family_name
+from feecdb.families import family_name, variant_names
 from feecdb.keys import MAX_N, Key
+from feecdb.record import Record
+from feecdb.reports import WithVariant
 
 SOBOLEV_SPACES = ("H1", "H(curl)", "H(div)", "L2", *(f"HLambda{k}" for k in range(2, MAX_N - 1)))
-#: Lists of values for the parts of the key; single ones for sobolev, min_dim and max_dim.
+#: Lists of values for the key's parts and the variant; single ones for the rest.
 Filters = Mapping[str, Any]
 
 
-class Row(NamedTuple):
+class _Columns(NamedTuple):
+    family: str
+    n: int
+    k: int
+    r: int
+    dim: int
+    sobolev: str
+    fingerprint: str
+    checksum: str
+    file_size: int
+    built_at: str
+    build_seconds: float
+    feecdb_version: str
+
+
+class Row(WithVariant, _Columns):
     """An element's entry in the index.
 
     Attributes
@@ -36,20 +53,9 @@ class Row(NamedTuple):
     build_seconds : float
     feecdb_version : str
         The version that built the file.
+    variant : str
+        An attribute beside the tuple's fields, which are those above.
     """
-
-    family: str
-    n: int
-    k: int
-    r: int
-    dim: int
-    sobolev: str
-    fingerprint: str
-    checksum: str
-    file_size: int
-    built_at: str
-    build_seconds: float
-    feecdb_version: str
 
     @property
     def key(self) -> Key:
@@ -64,7 +70,7 @@ def row_of_file(path: str, attributes: Mapping[str, Any]) -> Row:
     with open(path, "rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
         facts = {**attributes, "checksum": checksum, "file_size": os.fstat(file.fileno()).st_size}
-    return Row(**{name: facts[name] for name in Row._fields})
+    return Row(**{name: facts[name] for name in Row._fields})._of(Record(attributes, {}).id.variant)
 
 
 def make_filters(**given: Any) -> Filters:
@@ -73,7 +79,9 @@ def make_filters(**given: Any) -> Filters:
     for name, value in given.items():
         if value is None:
             continue
-        if name in Key._fields:
+        if name == "variant":
+            filters[name] = variant_names(value)
+        elif name in Key._fields:
             filters[name] = sorted({_checked(name, one) for one in several(value)})
         else:
             filters[name] = _sobolev_name(value) if name == "sobolev" else _checked(name, value)

@@ -3,93 +3,129 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 from feecdb.build.proof import prove_element
-from feecdb.errors import DamagedFile, NotFound, StoreError
+from feecdb.calculus.quadrature import Rule
+from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError
 from feecdb.index.indexed_folder import IndexedFolder
-from feecdb.keys import Key, sort_order
-from feecdb.reports import Problem
+from feecdb.keys import ElementId, sort_order
+from feecdb.reports import Problem, problem_of
 from feecdb.store.folder import Folder
-from feecdb.store.reading import read_record, read_table
+from feecdb.store.reading import has_additions, read_header, read_record, read_table
 from feecdb.store.rows import Row, row_of_file
 from feecdb.sweep.plan import Plan, cost
 from feecdb.sweep.run import run_sweep
 from feecdb.sweep.workers import Workers
 
 
-class _Findings:
-    """Problems, each with the file to delete before a sweep can repair it."""
+class _Finding(NamedTuple):
+    """What is wrong with an element, or with one of its tables."""
 
-    def __init__(self) -> None:
-        self.items: list[tuple[Problem, str | None, tuple[int, ...]]] = []
+    element: ElementId
+    fault: str | Exception
+    rule: Rule | None = None
 
-    def add(self, key: Key, fault: object, bad_file: str | None = None, *degrees: int) -> None:
-        self.items.append((Problem(key, str(fault)), bad_file, degrees))
+
+class _Changed(StoreError):
+    """A file passes its own checks, but is not the one that was indexed."""
 
 
 def audit(indexed: IndexedFolder, *, deep: bool, repair: bool, jobs: int | None) -> list[Problem]:
     """List the problems of a store, and whether each was repaired."""
-    folder, findings = indexed.folder, _Findings()
-    rows = {row.key: row for row in indexed.index.search({})}
-    keys = sorted({*rows, *folder.element_keys()}, key=sort_order)
-    readable = [key for key in keys if _check_element(folder, key, rows.get(key), findings)]
-    for key, degree in folder.table_keys():
-        path = folder.table_path(key, degree)
-        try:
-            read_table(path, key, degree)
-        except (StoreError, NotFound) as error:
-            findings.add(key, error, path if isinstance(error, DamagedFile) else None, degree)
+    folder = indexed.folder
+    rows = {row._id: row for row in indexed.index.search({})}
+    elements = sorted({*rows, *folder.elements()}, key=sort_order)
+    faults = {element: _fault(indexed, element, rows.get(element)) for element in elements}
+    findings = [_Finding(element, fault) for element, fault in faults.items() if fault]
+    findings += [*_later_elements(folder), *_table_findings(folder)]
     if deep:
-        task = partial(prove_element, folder)
-        for key, fault, failure in Workers(jobs).map(
-            task, sorted(readable, key=cost, reverse=True)
-        ):
-            if fault or failure:
-                findings.add(key, fault or failure, folder.element_path(key) if fault else None)
-    return _repair(indexed, findings, jobs) if repair else [item[0] for item in findings.items]
-
-
-def _check_element(folder: Folder, key: Key, row: Row | None, findings: _Findings) -> bool:
-    path = folder.element_path(key)
-    try:
-        actual = row_of_file(path, read_record(path, key).attributes)
-    except NotFound:
-        findings.add(key, f"it is in the index, but {path} is missing")
-    except StoreError as error:
-        findings.add(key, error, path if isinstance(error, DamagedFile) else None)
-    else:
-        if row is None:
-            findings.add(key, f"{path} is not in the index")
-        elif row != actual:
-            findings.add(key, f"{path} does not match its checksum in the index", path)
-        return row in (None, actual)
-    return False
-
-
-def _repair(indexed: IndexedFolder, findings: _Findings, jobs: int | None) -> list[Problem]:
-    groups: dict[tuple[int, ...], dict[Key, None]] = {}
-    for problem, bad_file, degrees in findings.items:
-        groups.setdefault(degrees, {})[problem.key] = None
-        if bad_file:
-            with suppress(FileNotFoundError):
-                os.unlink(bad_file)
-    failed: dict[Key, str] = {}
-    for degrees, keys in groups.items():
-        failed |= run_sweep(indexed, Plan(tuple(keys), degrees), jobs).failed
+        readable = [e for e, fault in faults.items() if not isinstance(fault, Exception)]
+        findings += _disproved(folder, readable, jobs)
+    if repair:
+        _repair(indexed, findings, jobs)
+        rows = {row._id: row for row in indexed.index.search({})}
     return [
-        problem._replace(
-            repaired=problem.key not in failed and _is_sound(indexed, problem.key, degrees)
-        )
-        for problem, _, degrees in findings.items
+        problem_of(found.element, found.fault, repair and _is_mended(indexed, found, rows))
+        for found in findings
     ]
 
 
-def _is_sound(indexed: IndexedFolder, key: Key, degrees: tuple[int, ...]) -> bool:
+def _fault(indexed: IndexedFolder, element: ElementId, row: Row | None) -> str | Exception | None:
+    path = indexed.folder.element_path(element)
     try:
-        for degree in degrees:
-            read_table(indexed.folder.table_path(key, degree), key, degree)
-    except (StoreError, NotFound):
-        return False
-    return True
+        actual = row_of_file(path, read_record(path, element).attributes)
+    except NotFound:
+        return NotFound(f"it is in the index, but {path} is missing")
+    except StoreError as error:
+        return error
+    if row is None:
+        return f"{path} is not in the index"
+    if row == actual:
+        return None
+    if row.fingerprint == actual.fingerprint and has_additions(path):
+        with suppress(StoreError):
+            indexed.index.update([actual])
+        return None
+    return _Changed(f"{path} does not match its checksum in the index")
+
+
+def _later_elements(folder: Folder) -> Iterator[_Finding]:
+    for element in folder.elements_past_the_limits():
+        try:
+            read_header(folder.element_path(element), element)
+        except NewerFormat as error:
+            yield _Finding(element, error)
+        except (StoreError, NotFound):
+            continue  # This version cannot judge it.
+
+
+def _table_findings(folder: Folder) -> Iterator[_Finding]:
+    for element, rule in folder.tables():
+        if fault := _table_fault(folder, element, rule):
+            yield _Finding(element, fault, rule)
+
+
+def _table_fault(folder: Folder, element: ElementId, rule: Rule) -> Exception | None:
+    try:
+        read_table(folder.table_path(element, rule), element, rule)
+    except (StoreError, NotFound) as error:
+        return error
+    return None
+
+
+def _disproved(folder: Folder, elements: list[ElementId], jobs: int | None) -> list[_Finding]:
+    task, dearest_first = partial(prove_element, folder), sorted(elements, key=cost, reverse=True)
+    return [
+        _Finding(element, DamagedFile(fault) if fault else str(failure))
+        for element, fault, failure in Workers(jobs).map(task, dearest_first)
+        if fault or failure
+    ]
+
+
+def _repair(indexed: IndexedFolder, findings: list[_Finding], jobs: int | None) -> None:
+    """Delete the files that are shown to be wrong, and sweep. The index's word is not enough."""
+    folder = indexed.folder
+    changed = [found.element for found in findings if isinstance(found.fault, _Changed)]
+    for element, fault, rule in [*findings, *_disproved(folder, changed, jobs)]:
+        if isinstance(fault, DamagedFile):
+            with suppress(FileNotFoundError):
+                os.unlink(
+                    folder.table_path(element, rule) if rule else folder.element_path(element)
+                )
+    indexed.index.update(drop=changed)
+    groups: dict[Rule | None, dict[ElementId, None]] = {}
+    for element, fault, rule in findings:
+        if not isinstance(fault, NewerFormat):
+            groups.setdefault(rule, {})[element] = None
+    for rule, elements in groups.items():
+        run_sweep(indexed, Plan(tuple(elements), (rule,) if rule else ()), jobs)
+
+
+def _is_mended(indexed: IndexedFolder, found: _Finding, rows: dict[ElementId, Row]) -> bool:
+    if found.rule:
+        return not _table_fault(indexed.folder, found.element, found.rule)
+    return not _fault(indexed, found.element, rows.get(found.element))

@@ -3,46 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import AbstractContextManager
-from typing import Any
-
-from joblib import parallel_config
-from joblib.parallel import ParallelBackendBase
+from contextlib import contextmanager
 
 from feecdb._version import __version__
 from feecdb.errors import StoreError, require
-from feecdb.keys import Key
+from feecdb.keys import ElementId
 from feecdb.store.folder import Folder
-from feecdb.sweep.workers import Outcome, Workers
+from feecdb.sweep.workers import Outcome, Submit, Task, Workers
 
 CONNECT_SECONDS, FIRST_WORKER_SECONDS = 10, 60
-
-
-class _DaskBackend(ParallelBackendBase):  # type: ignore[misc]
-    """Hands joblib's tasks to a Dask client.
-
-    joblib's own Dask backend never calls back for a task that the scheduler has given up, so
-    that `Parallel` waits for ever, and it works in this process if the cluster has one thread.
-    """
-
-    supports_retrieve_callback = True
-
-    def __init__(self, client: Any) -> None:
-        super().__init__(nesting_level=0)
-        self._client = client
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        return n_jobs
-
-    def submit(self, func: Callable[[], Any], callback: Callable[[Any], None] | None = None) -> Any:
-        future = self._client.submit(func, key=f"feecdb-{os.urandom(8).hex()}")
-        future.add_done_callback(callback)
-        return future
-
-    def retrieve_result_callback(self, future: Any) -> Any:
-        return future.result()
 
 
 class Cluster(Workers):
@@ -102,17 +73,14 @@ class Cluster(Workers):
         if faults := [f"worker {name} {fault}" for name, fault in replies.items() if fault]:
             raise StoreError("the sweep was not begun: " + "; ".join(faults))
 
-    def _backend(self) -> AbstractContextManager[Any]:
-        return parallel_config(_DaskBackend(self._client))  # type: ignore[no-any-return]
+    @contextmanager
+    def _pool(self, size: int) -> Iterator[Submit]:
+        yield lambda work: self._client.submit(work, key=f"feecdb-{os.urandom(8).hex()}")
 
-    def _alone(self, task: Callable[[Key], Any], key: Key) -> Outcome:
-        (outcome,) = self._attempt(task, [key], [])
-        return outcome
-
-    def map(self, task: Callable[[Key], Any], keys: Sequence[Key]) -> Iterator[Outcome]:
-        """Yield an outcome for every key. Dask moves the tasks of a dead worker to the others."""
+    def map(self, task: Task, elements: Sequence[ElementId]) -> Generator[Outcome, None, None]:
+        """Yield an outcome for every element. Dask moves a dead worker's tasks to the others."""
         try:
-            yield from super().map(task, keys)
+            yield from super().map(task, elements)
         except (CancelledError, OSError, self._closed) as error:
             raise StoreError(
                 f"lost the Dask scheduler at {self._address} ({error}); what is finished is stored"

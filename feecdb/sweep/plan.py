@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from itertools import product
 from typing import Any, NamedTuple
 
-from feecdb.calculus.quadrature import check_degree
+from feecdb.calculus.quadrature import Rule, check_degree, check_kind
 from feecdb.errors import InvalidArgument, TooLarge, several, size_text, whole_number
-from feecdb.families import FAMILIES, family_name
+from feecdb.families import FAMILIES, family_name, variant_names
 from feecdb.families.kinds import ProductFamily
-from feecdb.keys import MAX_N, MAX_R, Key, least_r, limits_text, make_key
+from feecdb.families.variants import DEFAULT_VARIANT
+from feecdb.keys import ElementId, Key, is_key, is_known, limits_text, make_id
 from feecdb.table_sizes import DENSE_BYTES, has_dense_table, table_bytes
 
 DEFAULT_MAX_N, DEFAULT_MAX_R = 4, 6
 
 
 class Plan(NamedTuple):
-    """Elements, the dearest first, the degrees of their extra tables, and what was asked for."""
+    """Elements, the dearest first, the rules of their extra tables, and what was asked for."""
 
-    keys: tuple[Key, ...]
-    degrees: tuple[int, ...] = ()
+    elements: tuple[ElementId, ...]
+    rules: tuple[Rule, ...] = ()
     request: Mapping[str, Any] = {}
 
 
@@ -29,44 +31,65 @@ def _numbers(name: str, given: Any, least: int) -> list[int]:
 
 
 def make_plan(
-    families: Any = None, n: Any = None, k: Any = None, r: Any = None, degrees: Any = ()
+    families: Any = None,
+    n: Any = None,
+    k: Any = None,
+    r: Any = None,
+    degrees: Any = (),
+    variants: Any = DEFAULT_VARIANT,
+    rule: Any = "gauss",
 ) -> Plan:
     """Check a request. Each of n, k and r is a number, several, or None for the default."""
     names = dict.fromkeys(map(family_name, FAMILIES if families is None else several(families)))
-    dimensions = _numbers("n", range(1, DEFAULT_MAX_N + 1) if n is None else n, 1)
-    if dimensions and dimensions[-1] > MAX_N:
-        raise TooLarge(f"n = {dimensions[-1]} is past the limits: {limits_text()}")
-    form_degrees = None if k is None else _numbers("k", k, 0)
-    orders = None if r is None else _numbers("r", r, 0)
-    keys = [
-        make_key(name, n, k, r)
-        for name in names
-        for n in dimensions
-        if n >= FAMILIES[name].least_n
-        for k in (range(n + 1) if form_degrees is None else form_degrees)
-        for r in (range(min(DEFAULT_MAX_R, MAX_R[n]) + 1) if orders is None else orders)
-        if k <= n and r >= least_r(name, n, k)
-    ]
-    if not keys:
-        raise InvalidArgument(
-            "no element matches: k runs from 0 to n, r from 1, W- needs n ≥ 3, "
-            "and no range may be empty"
-        )
-    checked = tuple(map(check_degree, _numbers("a quadrature degree", degrees, 0)))
-    for key in keys:
-        if checked and (size := table_bytes(key, checked[-1])["points"]) > DENSE_BYTES:
-            raise TooLarge(
-                f"the points of a rule of degree {checked[-1]} take {size_text(size)} for "
-                f"n = {key.n}, and a store keeps up to {size_text(DENSE_BYTES)}"
-            )
     request: dict[str, Any] = {
         "family": list(names),
-        "n": dimensions,
-        "k": form_degrees,
-        "r": orders,
+        "n": _numbers("n", range(1, DEFAULT_MAX_N + 1) if n is None else n, 1),
+        "k": None if k is None else _numbers("k", k, 0),
+        "r": None if r is None else _numbers("r", r, 0),
+        "quadrature_degrees": list(map(check_degree, _numbers("a quadrature degree", degrees, 0))),
+        "variant": variant_names(variants),
+        "rule": check_kind(rule),
     }
-    request["quadrature_degrees"] = list(checked)
-    return Plan(tuple(sorted(keys, key=cost, reverse=True)), checked, request)
+    keys = _keys(request)
+    candidates = (ElementId(key, variant) for key in keys for variant in request["variant"])
+    elements = sorted(filter(is_known, candidates), key=cost, reverse=True)
+    if not elements:
+        make_id(keys[0], next(iter(request["variant"]), None))
+    degrees = request["quadrature_degrees"]
+    for key in keys if degrees else ():
+        if (size := table_bytes(key, degrees[-1])["points"]) > DENSE_BYTES:
+            raise TooLarge(
+                f"the points of a rule of degree {degrees[-1]} take {size_text(size)} for "
+                f"n = {key.n}, and a store keeps up to {size_text(DENSE_BYTES)}"
+            )
+    # With no degree, another kind of rule is wanted at each element's own.
+    degrees = degrees or [-1] * (request["rule"] != "gauss")
+    return Plan(tuple(elements), tuple(Rule(q, request["rule"]) for q in degrees), request)
+
+
+def _keys(request: Mapping[str, Any]) -> list[Key]:
+    """List the keys in the ranges that are within their family's limits."""
+    orders = range(DEFAULT_MAX_R + 1) if request["r"] is None else request["r"]
+    keys: list[Key] = []
+    past_limits = []
+    for name, n in product(request["family"], request["n"]):
+        family = FAMILIES[name]
+        if n < family.least_n:
+            continue
+        if n not in family.max_r or (orders and orders[-1] > family.max_r[n]):
+            past_limits.append(name)
+        if n in family.max_r:
+            form_degrees = [k for k in range(n + 1) if request["k"] is None or k in request["k"]]
+            keys += filter(is_key, (Key(name, n, k, r) for k in form_degrees for r in orders))
+    if not keys and past_limits:
+        name = past_limits[0]
+        raise TooLarge(f"every element is past the limits; those of {name} are {limits_text(name)}")
+    if not keys:
+        raise InvalidArgument(
+            "no element matches: k runs from 0 to n, r from 1, W- and Y- need n ≥ 3, "
+            "and no range may be empty"
+        )
+    return keys
 
 
 def _blocks(key: Key) -> tuple[int, float]:
@@ -82,8 +105,9 @@ def _blocks(key: Key) -> tuple[int, float]:
     return count, key.dim / count
 
 
-def cost(key: Key) -> float:
+def cost(element: ElementId) -> float:
     """Estimate a build's seconds, by a fit to the default sweep."""
+    key = element.key
     count, size = _blocks(key)
     solve = count * (2.5e-6 * size**2 + 1.5e-9 * size**3)
     return 0.012 * 1.4**key.n + 2e-5 * key.dim + solve + 2e-9 * _stored_table_bytes(key, 2 * key.r)
@@ -99,8 +123,9 @@ def _stored_table_bytes(key: Key, degree: int) -> int:
 def disk_bytes(plan: Plan) -> int:
     """Estimate the space that a plan takes, by a fit to the default sweep."""
     total = 0.0
-    for key in plan.keys:
+    for key, _ in plan.elements:
+        degrees = {2 * key.r, *(rule.degree for rule in plan.rules if rule.degree >= 0)}
         count, size = _blocks(key)
         total += 40e3 + 200 * key.dim + 12 * count * size**2
-        total += sum(_stored_table_bytes(key, degree) for degree in {2 * key.r, *plan.degrees})
+        total += sum(_stored_table_bytes(key, degree) for degree in degrees)
     return math.ceil(total)

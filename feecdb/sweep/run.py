@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import time
-import warnings
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 
-from feecdb.build.files import missing_tables, store_element
-from feecdb.errors import DamagedFile, FeecWarning, NotFound, StoreError
+from feecdb.build.files import missing_tables, store_element, warn_of_rebuild
+from feecdb.errors import DamagedFile, NotFound, StoreError, warn
 from feecdb.index.indexed_folder import IndexedFolder
-from feecdb.keys import Key
-from feecdb.reports import Progress
+from feecdb.keys import ElementId
+from feecdb.reports import Progress, with_failure
+from feecdb.store.folder import Folder
 from feecdb.store.reading import read_header, read_record
 from feecdb.store.rows import Row
 from feecdb.sweep.plan import Plan, cost
@@ -39,54 +39,54 @@ def run_sweep(
 ) -> Progress:
     """Store every element of a plan. One that fails does not stop the others."""
     folder, notify = indexed.folder, on_progress or (lambda _: None)
-    rows = {row.key: row for row in indexed.index.search({})}
-    pending = [key for key in plan.keys if not _is_done(indexed, key, plan, rows.get(key))]
-    state = Progress(len(plan.keys), 0, len(plan.keys) - len(pending), {}, float(not pending))
+    rows = {row._id: row for row in indexed.index.search({})}
+    pending = [e for e in plan.elements if not _is_done(folder, e, plan, rows.get(e))]
+    total = len(plan.elements)
+    state = Progress(total, 0, total - len(pending), {}, float(not pending))
     folder.tidy()
     if not pending:
         notify(state)
         return state
-    total_cost, task = sum(map(cost, pending)), partial(store_element, folder, plan.degrees)
+    total_cost, task = sum(map(cost, pending)), partial(store_element, folder, plan.rules)
     with (
         closing(open_workers(indexed, jobs, scheduler)) as workers,
         closing(_Indexer(indexed)) as indexer,
+        closing(workers.map(task, pending)) as outcomes,
     ):
         notify(state)
-        for key, result, error in workers.map(task, pending):
+        for count, (element, result, error) in enumerate(outcomes, 1):
             if error is not None:
-                state = state._replace(failed={**state.failed, key: error})
+                state = state._replace(failed=with_failure(state.failed, element, error))
             else:
                 row, is_new = result
                 indexer.add(row)
                 state = state._replace(
                     built=state.built + is_new, skipped=state.skipped + (not is_new)
                 )
-            is_over = state.built + state.skipped + len(state.failed) == state.total
-            state = state._replace(
-                fraction=1.0 if is_over else state.fraction + cost(key) / total_cost
-            )
+            fraction = state.fraction + cost(element) / total_cost
+            state = state._replace(fraction=1.0 if count == len(pending) else fraction)
             notify(state)
     folder.tidy()
     return state
 
 
-def _is_done(indexed: IndexedFolder, key: Key, plan: Plan, row: Row | None) -> bool:
+def _is_done(folder: Folder, element: ElementId, plan: Plan, row: Row | None) -> bool:
+    path = folder.element_path(element)
     try:
         # Whoever asks for a single element may have found damage that its header does not show.
-        path = indexed.folder.element_path(key)
-        header = read_header(path, key) if len(plan.keys) > 1 else read_record(path, key).attributes
+        is_alone = len(plan.elements) == 1
+        header = read_record(path, element).attributes if is_alone else read_header(path, element)
     except DamagedFile as error:
-        warnings.warn(f"{error}; rebuilding it", FeecWarning, stacklevel=2)
+        warn_of_rebuild(error)
         return False
     except (NotFound, StoreError):
         return False
-    is_indexed = row and (row.built_at, row.build_seconds) == (
+    if not row or (row.built_at, row.build_seconds) != (
         header["built_at"],
         header["build_seconds"],
-    )
-    return bool(is_indexed) and not missing_tables(
-        indexed.folder, key, header["table_degree"], plan.degrees
-    )
+    ):
+        return False
+    return not missing_tables(folder, element, header["table_degree"], plan.rules)
 
 
 class _Indexer:
@@ -112,5 +112,4 @@ class _Indexer:
 
     def close(self) -> None:
         if error := self._flush():
-            message = f"{error}; the files are stored, and the next search or sweep indexes them"
-            warnings.warn(message, FeecWarning, stacklevel=2)
+            warn(f"{error}; the files are stored, and the next search or sweep indexes them")

@@ -14,6 +14,7 @@ from support.processes import element_files, python
 
 import feecdb
 from feecdb import Key
+from feecdb.keys import ElementId
 from feecdb.record import fingerprint
 
 KEY = Key("S", 2, 1, 2)
@@ -83,7 +84,7 @@ def test_verify_finds_and_repairs_every_kind_of_fault(filled, index_url):
     flip_in(path_of(filled, keys[2]), "parts/0/coefficients/values")
     forge(path_of(filled, keys[3]), "parts/0/coefficients/values", lambda values: 2 * values)
     shutil.copy(path_of(filled, keys[5]), path_of(filled, keys[4]))
-    client._store.indexed.index.update(drop=[keys[6]])
+    client._store.indexed.index.update(drop=[ElementId(keys[6])])
     causes = [
         "fails its checksum",
         "is missing",
@@ -141,7 +142,7 @@ def test_a_large_table_is_expanded_on_request(root):
 
 
 def test_a_newer_file_asks_for_an_upgrade_and_stays(filled):
-    set_attribute(path_of(filled), "format_version", 2)
+    set_attribute(path_of(filled), "format_version", 3)
     before, client = path_of(filled).read_bytes(), feecdb.Client(filled)
     for call in (lambda: client.get(*KEY), lambda: feecdb.load(path_of(filled))):
         with pytest.raises(feecdb.NewerFormat, match="upgrade feecdb"):

@@ -1,15 +1,13 @@
 """The remote client, against the real service and against servers that misbehave."""
 
 import hashlib
-import threading
-from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import h5py
 import pytest
 from support.elements import assert_close
 from support.files import flip_in
 from support.processes import TOKEN, element_files, python, serving
+from support.servers import misbehaving
 
 import feecdb
 from feecdb.client import connection, remote
@@ -102,36 +100,6 @@ def test_every_command_takes_a_url(service, cli, monkeypatch):
         assert cli(line, *store).status == 0
     assert "not in this store" in cli("get W- 3 1 1 --no-compute", *store).err
     assert cli("populate --jobs 2", *store).status == 2
-
-
-@contextmanager
-def misbehaving(*answers):
-    """Serve (status, headers, body) in turn, the last for ever; None never answers."""
-    requests, done = [], threading.Event()
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            requests.append(self.headers)
-            answer = answers[min(len(requests), len(answers)) - 1]
-            if answer is None:
-                done.wait()
-                return
-            self.send_response(answer[0])
-            for header in ({"Content-Length": len(answer[2])} | answer[1]).items():
-                self.send_header(*header)
-            self.end_headers()
-            self.wfile.write(answer[2])
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}", requests
-        finally:
-            done.set()
-            server.shutdown()
 
 
 def served(data, body=None):

@@ -38,6 +38,8 @@ SAVED = {
     "fortran": " 1.0D-3  2.5d-01\n 0.5D+00 0.0D0\n -.125 +1.E0\n",
     "typographic minus": CLEAN.replace("-", "\u2212").replace(",", ",\u00a0"),
     "columns swapped": "Y,X\n0.25,0.001\n0,0.5\n1,-0.125\n",
+    "units": "name,x,y,weight\n,m,[m],kg/m3\na,0.001,0.25,1\nb,0.5,0,2\nc,-0.125,1,3\n",
+    "quoted names": 'name,x,y\n"first\npoint",0.001,0.25\n"#2, ""b""",0.5,0\n"\n\n",-0.125,1\n',
     "pandas index": ",x,y\n0,0.001,0.25\n1,0.5,0\n2,-0.125,1\n",
     "labels": "name;x_1;x_2;note\nA;0,001;0,25;\nB;0,5;0;edge\nC;-0,125;1\n",
 }
@@ -50,6 +52,10 @@ def test_text(name, newline):
         assert parse_points(SAVED[name].replace("\n", newline).encode(encoding), 2) == POINTS
 
 
+def test_a_squares_last_vertex_is_no_row_of_sums():
+    assert len(parse_points(b"name,x,y,weight\na,0,0,1\nb,1,0,1\nc,0,1,1\nd,1,1,1\n", 2)) == 4
+
+
 def test_one_column_and_a_legacy_code_page():
     assert parse_points("Länge\n0,5\n1\n".encode("cp1252"), 1) == [[0.5], [1]]
 
@@ -57,6 +63,11 @@ def test_one_column_and_a_legacy_code_page():
 @pytest.mark.parametrize(
     ("text", "n", "message"),
     [
+        ("name,x,y,weight\na,0.5,0.1,7\nb,0.4,0.2,9\nTotal,0.9,0.3,16\n", 2, "line 4: 'Total'"),
+        ("name,x,y,weight\na,0.5,0.1,7\nb,0.4,0.2,9\n,0.9,0.3,16\n", 2, "line 4: .* sums"),
+        ("name,x,y,weight\na,n/a,0.2,3\nb,0.4,0.2,9\n", 2, "line 2: 'n/a' is not a number"),
+        ("name,x,y,weight\na,n/a,n/a,\nb,0.4,0.2,9\n", 2, "line 2: 'n/a' is not a number"),
+        ('name,x,y\n"a\nb",0.1,0.2\nc,0.1,oops\n', 2, "line 4: 'oops' is not a number"),
         ("0.1,0.2\n0.3\n", 2, "line 2: found 1 columns where the element needs 2"),
         ("0.1,0.2,0.3\n", 2, "line 1: found 3 columns"),
         ("x,y,z\n0.1,0.2,0.3\n", 2, "line 2: the header above names more"),

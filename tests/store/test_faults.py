@@ -18,7 +18,7 @@ TOTAL = 2 * 9 * 4 + 3
 
 CROWD = """
 import multiprocessing, sys, warnings
-import alembic.command, scipy.special, feecdb, feecdb.build.whole, feecdb.index.indexed_folder
+import alembic.command, feecdb, feecdb.build.whole, feecdb.index.indexed_folder
 from feecdb.build import files as work
 
 count, build = int(sys.argv[2]), work.build

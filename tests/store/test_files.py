@@ -63,9 +63,9 @@ def test_numbers_past_64_bits_are_stored_without_loss(tmp_path):
     entries = [fmpq(-(3**90), 2**64 + 1), fmpq(2**63), fmpq(1, 7), fmpq(-(2**63) - 1, 5**70)]
     matrix = Matrix((4, 4), np.arange(4), np.arange(4), np.array(entries, object))
     path = tmp_path / "matrix.h5"
-    path.write_bytes(hdf5.image(Record({}, matrix.to_arrays("d"))))
+    path.write_bytes(hdf5.image(Record(feecdb.Key("P", 1, 0, 1)._asdict(), matrix.to_arrays("d"))))
     with hdf5.reading(path) as file:
-        arrays = hdf5.read_datasets(file, hdf5.dataset_names(file))
+        arrays = hdf5.read_datasets(file, hdf5.dataset_names(file)[0])
     assert Matrix.from_arrays(arrays, "d").values.tolist() == entries
     assert integers(arrays["d/numerators"]) == [int(x.p) for x in entries]
     assert arrays["d/values"].tolist() == [float(Fraction(str(x))) for x in entries]

@@ -1,6 +1,7 @@
 """Sweeps on a real Dask scheduler and real workers, on loopback."""
 
 import os
+import re
 import shutil
 import signal
 from contextlib import ExitStack, closing
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from distributed import Client
-from support.processes import CHECKOUT, element_files, free_port, run, started, tool
+from support.processes import CHECKOUT, element_files, free_port, started, tool, wait_for
 
 import feecdb
 from feecdb.store.folder import Folder
@@ -69,7 +70,7 @@ def test_a_task_that_kills_every_worker_fails_alone(dask, root):
     dask.add_workers(1)
     with closing(cluster.Cluster(dask.address, Folder(str(root)))) as workers:
         outcomes = {
-            o.key.r: o for o in workers.map(task, [feecdb.Key("P", 1, 0, r) for r in (1, 2, 3)])
+            o.element.r: o for o in workers.map(task, [feecdb.Key("P", 1, 0, r) for r in (1, 2, 3)])
         }
     assert "worker died" in outcomes[2].error
     assert not {None, os.getpid()} & {outcomes[1].result, outcomes[3].result}
@@ -114,16 +115,43 @@ def test_no_scheduler(root, cli, monkeypatch):
     assert (result.status, "cannot reach the Dask scheduler" in result.err) == (1, True)
 
 
-def test_the_slurm_job_with_a_local_srun(root, tmp_path):
+def test_two_slurm_jobs_on_a_node_have_private_schedulers(root, tmp_path):
+    # This srun holds the workers back until the test has looked at the schedulers.
     srun = tmp_path / "srun"
-    srun.write_text('#!/bin/sh\nexec "$@" --host 127.0.0.1 --dashboard-address 127.0.0.1:0\n')
+    srun.write_text(
+        f'#!/bin/sh\nuntil [ -e {tmp_path}/go ]; do sleep 0.1; done\nexec "$@" --host 127.0.0.1\n'
+    )
     srun.chmod(0o755)
-    script = f'PATH="$1:$PATH" exec {tool("bash")} workers/sweep.slurm --family S -n 2 --max-r 1'
-    changes = {
-        "SLURMD_NODENAME": "127.0.0.1",
-        "FEECDB_DASK_PORT": free_port(),
-        "FEECDB_STORE": root,
-    }
-    result = run("sh", "-c", script, "sh", tmp_path, cwd=CHECKOUT, **changes)
-    assert result.returncode == 0, result.stderr
-    assert len(element_files(root)) == 4
+    tool("openssl")
+    script = f'PATH="$1:$PATH" exec {tool("bash")} workers/sweep.slurm --family $2 -n 2 --max-r 1'
+    changes = {"SLURMD_NODENAME": "127.0.0.1", "FEECDB_STORE": root}
+    with ExitStack() as stack:
+        jobs = [
+            stack.enter_context(
+                started(
+                    "sh",
+                    "-c",
+                    script,
+                    "sh",
+                    tmp_path,
+                    family,
+                    cwd=CHECKOUT,
+                    log=tmp_path / family,
+                    **changes,
+                )
+            )
+            for family in ("S", "P")
+        ]
+
+        def addresses():
+            texts = (path.read_text() for path in root.glob(".job.*/scheduler.json"))
+            return set(re.findall(r"tls://(127.0.0.1:\d+)", "".join(texts)))
+
+        wait_for(lambda: len(addresses()) == 2)
+        assert {path.stat().st_mode & 0o777 for path in root.glob(".job.*")} == {0o700}
+        with pytest.raises(OSError, match=r"reset by peer|Timed out|closed"):
+            Client(f"tcp://{addresses().pop()}", timeout=1, set_as_default=False)
+        (tmp_path / "go").touch()
+        assert [job.wait() for job in jobs] == [0, 0], (tmp_path / "S").read_text()
+    assert len(element_files(root)) == 8
+    assert not list(root.glob(".job.*"))

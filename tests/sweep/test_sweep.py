@@ -17,20 +17,22 @@ from feecdb.sweep.workers import Workers
 
 
 def test_the_default_plan():
-    keys = make_plan().keys
+    elements = make_plan(["P-", "P", "Q-", "S", "S-", "W-"]).elements
+    keys = [element.key for element in elements]
     # 14 pairs (n, k) for five families and 9 for W-, each with six r; r = 0 for P and S.
     assert len(set(keys)) == len(keys) == (5 * 14 + 9) * 6 + 2 * 4
     assert keys[0] == ("P", 4, 2, 6)
-    assert list(map(cost, keys)) == sorted(map(cost, keys), reverse=True)
-    assert {key.r for key in make_plan("S", 6).keys} == {0, 1, 2}
+    assert list(map(cost, elements)) == sorted(map(cost, elements), reverse=True)
+    assert {key.r for key, _ in make_plan("S", 6).elements} == {0, 1, 2}
+    assert {key.r for key, _ in make_plan("S", 4, r=range(99)).elements} == set(range(7))
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ({"n": 2, "k": 3}, "no element matches"),
-        ({"r": range(8)}, "past the limits"),
-        ({"n": range(1, 10**12), "r": 0}, "past the limits"),
+        ({"n": 4, "r": 7}, "past the limits"),
+        ({"n": range(7, 10**12), "r": 0}, "past the limits"),
         ({"r": 1.5}, "whole number"),
         ({"family": ["P", "X"]}, "unknown family"),
         ({"quadrature_degrees": [-1]}, "quadrature degree"),
@@ -92,7 +94,7 @@ def test_tasks_run_elsewhere_on_one_thread_and_may_crash(jobs):
         )
 
     outcomes = {
-        o.key.r: o for o in Workers(jobs).map(task, [Key("P", 1, 0, r) for r in range(1, 7)])
+        o.element.r: o for o in Workers(jobs).map(task, [Key("P", 1, 0, r) for r in range(1, 7)])
     }
     assert "worker died" in outcomes.pop(2).error
     assert "ZeroDivisionError" in outcomes.pop(3).error
@@ -100,7 +102,7 @@ def test_tasks_run_elsewhere_on_one_thread_and_may_crash(jobs):
     assert all(o.result[1] != os.getpid() and o.result[2] == {1} for o in outcomes.values())
 
 
-def test_a_crash_in_one_sweep_fails_nothing_in_another(tmp_path):
+def test_a_crash_in_one_sweep_does_not_touch_another(tmp_path):
     def crash(key):
         while not (tmp_path / "begun").exists():
             time.sleep(0.01)
@@ -109,7 +111,7 @@ def test_a_crash_in_one_sweep_fails_nothing_in_another(tmp_path):
         os.kill(os.getpid(), signal.SIGKILL)
 
     def outlast_both_crashes(key):
-        (tmp_path / "begun").touch()
+        (tmp_path / "begun").touch(exist_ok=False)
         while (tmp_path / "crashes").read_text() != "xx":
             time.sleep(0.01)
         return "done"

@@ -1,3 +1,12 @@
+// Behind a proxy, only the browser is sure of the service's address: this script lies in static/.
+const address = new URL("..", document.currentScript.src).href.replace(/\/$/, "");
+for (const snippet of document.querySelectorAll(".snippet")) {
+  const code = snippet.querySelector("code");
+  if (/^[\w:/.%@+-]+$/.test(address)) {
+    code.textContent = code.textContent.replaceAll(snippet.dataset.address, address);
+  }
+}
+
 // The snippets' copy buttons, which stay hidden where scripts are off.
 for (const button of document.querySelectorAll(".snippet button")) {
   const code = button.parentElement.querySelector("code");

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import Any, NoReturn, Self
 
 from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell, face_shapes
 from feecdb.calculus.indices import alternators
+from feecdb.calculus.quadrature import Rule
 from feecdb.element import maps
 from feecdb.element.table import Table, table_arrays
-from feecdb.keys import Key
+from feecdb.keys import ElementId, Key
+from feecdb.lazy import lazy
 from feecdb.record import Record
 
-#: Gives the arrays of an element's table of some degree, and may keep them in a store.
-TableSource = Callable[[Any, int], Mapping[str, Array]]
+#: Gives the arrays of an element's table at some rule, and may keep them in a store.
+TableSource = Callable[[Any, Rule], Mapping[str, Array]]
 
 
 class Identity:
@@ -26,6 +27,7 @@ class Identity:
     k: int
     r: int
     key: Key
+    variant: str
     dim: int
     max_degree: int
     cell: Cell
@@ -33,9 +35,10 @@ class Identity:
     proxy: str | None
     sobolev: str
     fingerprint: str
+    _id: ElementId
     _record: Record
     _table_source: TableSource
-    _tables: dict[int, Table]
+    _tables: dict[Rule, Table]
 
     def __init__(
         self, record: Record, table_source: TableSource = table_arrays, proxy: str | None = None
@@ -44,6 +47,8 @@ class Identity:
         vars(self).update(
             key._asdict(),
             key=key,
+            variant=record.id.variant,
+            _id=record.id,
             cell=key.cell,
             components=alternators(key.n, key.k),
             proxy=proxy or next(iter(maps.allowed_proxies(key.n, key.k)), None),
@@ -63,10 +68,10 @@ class Identity:
         self.__setattr__(name)
 
     def __eq__(self, other: object) -> bool:
-        return self.key == other.key if isinstance(other, Identity) else NotImplemented
+        return self._id == other._id if isinstance(other, Identity) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self.key)
+        return hash(self._id)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The copy must work where the store is out of reach, and tables are quick to redo.
@@ -76,7 +81,7 @@ class Identity:
         return type(self), (Record(attributes, kept), table_arrays, self.proxy)
 
     def __repr__(self) -> str:
-        return f"<Element {self.key}: {self.dim} DOFs, {self.sobolev} on the {self.cell.name}>"
+        return f"<Element {self._id}: {self.dim} DOFs, {self.sobolev} on the {self.cell.name}>"
 
     def _with_proxy(self, proxy: str | None) -> Self:
         return (
@@ -85,7 +90,7 @@ class Identity:
             else type(self)(self._record, self._table_source, proxy)
         )
 
-    @cached_property
+    @lazy
     def face_dofs(self) -> tuple[tuple[range, ...], ...]:
         """``face_dofs[d][i]`` holds the numbers of the DOFs on ``cell.faces(d)[i]``."""
         offsets = self._record.arrays["faces/dof_offsets"].tolist()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from feecdb.arrays import Array, frozen
 from feecdb.element import maps
 from feecdb.element.methods.identity import Identity
 from feecdb.errors import InvalidArgument, whole_number
+from feecdb.lazy import lazy
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -43,7 +43,7 @@ class Operators(Identity):
         chosen = range(self.dim) if indices is None else indices
         return basis(self._record, [whole_number("a DOF", i, 0, self.dim - 1) for i in chosen])
 
-    @cached_property
+    @lazy
     def _expanded(self) -> Mapping[str, Array]:
         """The arrays ``parts/0/…`` of the whole element, which for a product are multiplied out."""
         if self._record.arrays["product/parts"].shape[1] == 1:
@@ -153,7 +153,7 @@ class Operators(Identity):
         interpolator = self._interpolator(degree)
         return interpolator.points.copy(), interpolator.matrix()
 
-    @cached_property
+    @lazy
     def _interpolator(self) -> Callable[[int | None], Interpolator]:
         from feecdb.element.interpolation import interpolators
 

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from feecdb.arrays import Array, as_dofs, as_points, check_memory, chunks, doubles
+from feecdb.arrays import Array, as_dofs, as_points, chunks, doubles
 from feecdb.calculus.indices import compound
-from feecdb.calculus.quadrature import check_degree, quadrature
+from feecdb.calculus.quadrature import Rule, check_degree, check_kind, quadrature
 from feecdb.element import maps
 from feecdb.element.kernel import Kernel, Purpose, open_kernel
 from feecdb.element.methods.identity import Identity
 from feecdb.element.table import Table, stored_table
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.lazy import lazy
+from feecdb.memory import check_memory
 from feecdb.table_sizes import has_dense_table
 
 if TYPE_CHECKING:
@@ -137,13 +138,15 @@ class Values(Identity):
             self._function_kernel.evaluate(doubles(dofs), derivatives, points, values)
             out[:, :, function] = values
 
-    def table(self, degree: int | None = None) -> Table:
+    def table(self, degree: int | None = None, rule: str = "gauss") -> Table:
         """Give the basis and its d at quadrature points, computed once and stored.
 
         Parameters
         ----------
         degree : int, optional
             The rule's degree. The default is exact for the mass matrix.
+        rule : {"gauss", "compact"}
+            As for `feecdb.quadrature`.
 
         Returns
         -------
@@ -151,20 +154,20 @@ class Values(Identity):
             With ``points`` (m, n), ``weights`` (m,), ``values`` (m, dim, components) and
             ``d`` (m, dim, C(n, k + 1)).
         """
-        degree = self._rule_degree(degree)
-        if degree in self._tables:
-            return self._tables[degree]
+        chosen = self._rule(degree, rule)
+        if chosen in self._tables:
+            return self._tables[chosen]
         attributes, arrays = self._record
-        if degree != attributes.get("table_degree"):
-            arrays = self._table_source(self, degree)
-        table = stored_table(self, degree, arrays)
-        if has_dense_table(self.key, degree):
-            self._tables[degree] = table
+        if chosen != (attributes.get("table_degree"), "gauss"):
+            arrays = self._table_source(self, chosen)
+        table = stored_table(self, chosen, arrays)
+        if has_dense_table(self.key, chosen.degree):
+            self._tables[chosen] = table
         return table
 
-    def _rule_degree(self, degree: int | None) -> int:
+    def _rule(self, degree: int | None, kind: str) -> Rule:
         default: int = 2 * self._record.attributes["factor_degree"]
-        return default if degree is None else check_degree(degree)
+        return Rule(default if degree is None else check_degree(degree), check_kind(kind))
 
     def tabulate_trace(self, face: int | Sequence[int], points: ArrayLike) -> Array:
         """Evaluate the trace of the basis on a face of dimension d, in the face's coordinates.
@@ -185,14 +188,16 @@ class Values(Identity):
         values = self.tabulate((origin + t @ axes.T).astype(t.dtype))[0]
         return maps.transform(values, compound(axes, self.k))
 
-    def trace_table(self, face: int | Sequence[int], degree: int | None = None) -> Table:
+    def trace_table(
+        self, face: int | Sequence[int], degree: int | None = None, rule: str = "gauss"
+    ) -> Table:
         """Give the trace of the basis and its d at quadrature points of a face of dimension d.
 
         Parameters
         ----------
         face : int or tuple of int
             A facet's number, or any face's vertices.
-        degree : int, optional
+        degree, rule
             As for `table`.
 
         Returns
@@ -201,13 +206,13 @@ class Values(Identity):
             In the face's coordinates: ``points`` (m, d), ``weights`` (m,),
             ``values`` (m, dim, C(d, k)) and ``d`` (m, dim, C(d, k + 1)).
         """
-        degree = self._rule_degree(degree)
+        chosen = self._rule(degree, rule)
         origin, axes = self.cell.face_map(face)
-        points, weights = quadrature(self.cell.face_shape(face), degree)
+        points, weights = quadrature(self.cell.face_shape(face), *chosen)
         d = self.tabulate_d(origin + points @ axes.T) @ compound(axes, self.k + 1)
         values = self.tabulate_trace(face, points)
         arrays = {"points": points, "weights": weights, "values": values, "d": d}
-        return Table(degree, arrays.__getitem__)
+        return Table(chosen.degree, arrays.__getitem__)
 
 
 def _fill(tabulate: Callable[[Array, Array], None], points: Array, out: Array) -> None:

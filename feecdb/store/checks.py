@@ -1,0 +1,62 @@
+"""What checksums cannot show: that a record's arrays are all there, and are safe to use."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from feecdb.arrays import Array
+from feecdb.calculus.quadrature import Rule
+from feecdb.record import Record, fingerprint
+from feecdb.table_sizes import has_dense_table, table_shapes
+
+#: No element within the limits has as many modes, or as many entries in a dense part.
+_MOST_MODES, _MOST_ENTRIES = 4096, 2**28
+
+
+def _expect(condition: Any, what: str) -> None:
+    if not condition:
+        raise ValueError(f"{what} is not as the format requires")
+
+
+def check_element(record: Record) -> None:
+    """Raise a ValueError or KeyError that names what is wrong with an element."""
+    key, (attributes, arrays) = record.key, record
+    _expect(attributes["dim"] == key.dim and attributes["sobolev"] == key.sobolev, "the header")
+    _expect(attributes["fingerprint"] == fingerprint(record.id, arrays), "the fingerprint")
+    for name in arrays:
+        if name.endswith("/indptr"):
+            _check_sparse(arrays, name.removesuffix("/indptr"))
+        elif name.endswith("/modes"):
+            modes = arrays[name]
+            _expect(modes.ndim == 2 and len(modes) <= _MOST_MODES, name)
+            _expect(0 <= modes.min(initial=0) <= modes.max(initial=0) <= key.r + 1, name)
+        if re.fullmatch(r"parts/\d+/(coefficients|mode_derivatives)/shape", name):
+            _expect(np.prod(arrays[name], dtype=float) <= _MOST_ENTRIES, name)
+    offsets = arrays["faces/dof_offsets"]
+    _expect(offsets[0] == 0 and offsets[-1] == key.dim and np.diff(offsets).min() >= 0, "faces")
+    _expect(len(arrays["product/parts"]) == len(arrays["product/rows"]) == key.dim, "product")
+    _expect(key.r - 1 <= attributes["factor_degree"] <= key.r + 1, "factor_degree")
+    _expect(key.r - 1 <= attributes["max_degree"] <= key.n * (key.r + 1), "max_degree")
+    check_table(record, Rule(attributes["table_degree"]))
+
+
+def _check_sparse(arrays: Mapping[str, Array], name: str) -> None:
+    (height, width), indptr = arrays[f"{name}/shape"].tolist(), arrays[f"{name}/indptr"]
+    indices, values = arrays[f"{name}/indices"], arrays[f"{name}/values"]
+    _expect(indptr.dtype.kind == indices.dtype.kind == "i" and height >= 0, name)
+    _expect(indptr.shape == (height + 1,) and indices.shape == values.shape == (indptr[-1],), name)
+    _expect(indptr[0] == 0 and (np.diff(indptr) >= 0).all() and np.isfinite(values).all(), name)
+    _expect(0 <= indices.min(initial=0) <= indices.max(initial=0) < width <= _MOST_ENTRIES, name)
+
+
+def check_table(record: Record, rule: Rule) -> None:
+    """Do the same for one of its tables."""
+    count = len(record.arrays[f"tables/{rule}/weights"])
+    for name, (most, *others) in table_shapes(record.key, rule.degree).items():
+        if name in ("points", "weights") or has_dense_table(record.key, rule.degree):
+            expected = (most if rule.kind == "gauss" else min(count, most), *others)
+            _expect(record.arrays[f"tables/{rule}/{name}"].shape == expected, f"the table's {name}")
