@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from feecdb.calculus.cells import CELLS, Cell, as_cell
+from feecdb.calculus.cells import Cell
+from feecdb.calculus.named_cells import CELLS, as_cell
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.families import FAMILIES
 from feecdb.keys import Key, make_key
@@ -30,12 +31,12 @@ _PLANE, _SPACE, _BOTH = (2,), (3, 4), (2, 3, 4)
 CLASSICAL = (
     Classical("Q", "grad", "Q-"),
     Classical("S Serendipity", "grad", "S S-"),
-    Classical("Lagrange CG P", "grad", "P P- Q- W-"),
+    Classical("Lagrange CG P", "grad", "P P- Q- W- Y-"),
     Classical("DQ", "L2", "Q-"),
     Classical("DPC", "L2", "S S-"),
-    Classical("DG dP", "L2", "P P- Q- W-"),
-    Classical("N1curl N1E RTE", "curl", "P- W-", _BOTH),
-    Classical("RT N1F N1div RTF", "div", "P- W-", _BOTH),
+    Classical("DG dP", "L2", "P P- Q- W- Y-"),
+    Classical("N1curl N1E RTE", "curl", "P- W- Y-", _BOTH),
+    Classical("RT N1F N1div RTF", "div", "P- W- Y-", _BOTH),
     Classical("N2curl N2E BDME", "curl", "P", _BOTH),
     Classical("BDM N2F N2div BDMF", "div", "P", _BOTH),
     Classical("RTCE", "curl", "Q-", _PLANE),

@@ -106,7 +106,8 @@ class ElementId(NamedTuple):
 
 def complex_degree(key: Key) -> int:
     """Give the highest degree, in one factor of the cell, of any form in the key's complex."""
-    return key.r + key.k if FAMILIES[key.family].trimmed else key.r
+    family = FAMILIES[key.family]
+    return key.r + (key.k if family.trimmed else family.extra_degree)
 
 
 def least_r(family: str, n: int, k: int) -> int:
@@ -118,6 +119,8 @@ def _well_formed(family: object, n: object, k: object, r: object) -> Key:
     name = family_name(family)
     least_n = FAMILIES[name].least_n
     n = whole_number("n" if least_n == 1 else f"n for {name}", n, least_n)
+    if FAMILIES[name].cell(min(n, MAX_N + 1)).n != min(n, MAX_N + 1):
+        raise InvalidArgument(f"{name} exists only for n = {least_n}, found {n}")
     k = whole_number(f"k, for n = {n},", k, 0, n)
     r = whole_number("r", r)
     if r < least_r(name, n, k):

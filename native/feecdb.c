@@ -3,6 +3,7 @@
 #include "feecdb.h"
 
 #include <errno.h>
+#include <float.h>
 #include <limits.h>
 #include <math.h>
 #include <setjmp.h>
@@ -21,6 +22,7 @@
 #include "src/sparse.c"
 #include "src/cell.c"
 #include "src/kernels.c"
+#include "src/cones.c"
 #include "src/modes.c"
 #include "src/panels.c"
 #include "src/parts.c"
@@ -28,10 +30,14 @@
 #include "src/tabulate.c"
 #include "src/traces.c"
 #include "src/gauss.c"
+#include "src/rules.c"
 #include "src/tables.c"
 #include "src/orientation.c"
 #include "src/maps.c"
+#include "src/functionals.c"
 #include "src/interpolation.c"
+#include "src/transfer.c"
+#include "src/cell_matrices.c"
 #include "src/element.c"
 #include "src/files.c"
 /* clang-format on */

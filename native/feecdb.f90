@@ -12,7 +12,7 @@ module feecdb
     FEECDB_CANNOT_READ = 3, FEECDB_DAMAGED = 4, FEECDB_NEWER_FORMAT = 5, FEECDB_NO_MEMORY = 6, &
     FEECDB_NO_HDF5 = 7
   integer, parameter, public :: FEECDB_U = 0, FEECDB_DU = 1
-  integer, parameter, public :: FEECDB_DEFAULT = -1, FEECDB_GAUSS = 0
+  integer, parameter, public :: FEECDB_DEFAULT = -1, FEECDB_GAUSS = 0, FEECDB_COMPACT = 1
   integer, parameter, public :: FEECDB_T = 0, FEECDB_T_INVERSE = 1, FEECDB_T_TRANSPOSE = 2, &
     FEECDB_T_INVERSE_TRANSPOSE = 3
   integer, parameter, public :: FEECDB_NO_PROXY = 0, FEECDB_CURL = 1, FEECDB_DIV = 2
@@ -20,6 +20,13 @@ module feecdb
   type, bind(c), public :: feecdb_element
     private
     type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type, public :: feecdb_integrals
+    private
+    type(c_ptr) :: handle = c_null_ptr
+    type(feecdb_element) :: element
+    integer :: form = FEECDB_U
   end type
 
   type, public :: feecdb_face
@@ -50,6 +57,10 @@ module feecdb
     module procedure orient_cells, orient_cells_32, orient_cell, orient_cell_32
   end interface
 
+  interface feecdb_cell_matrix
+    module procedure cell_matrix, cell_matrix_32
+  end interface
+
   public :: feecdb_opener, feecdb_message, feecdb_open, feecdb_open_stored, feecdb_close
   public :: feecdb_family, feecdb_fingerprint, feecdb_n, feecdb_k, feecdb_r, feecdb_dim
   public :: feecdb_max_degree, feecdb_components, feecdb_derivative_count, feecdb_instructions
@@ -59,7 +70,8 @@ module feecdb
   public :: feecdb_orient, feecdb_push_forward, feecdb_pull_back, feecdb_volume
   public :: feecdb_proxy, feecdb_to_proxy, feecdb_from_proxy
   public :: feecdb_interpolation_size, feecdb_interpolation_points, feecdb_interpolate
-  public :: feecdb_derivative_matrix
+  public :: feecdb_derivative_matrix, feecdb_transfer_matrix, feecdb_variant, feecdb_nodes
+  public :: feecdb_levels, feecdb_open_integrals, feecdb_close_integrals, feecdb_cell_matrix
 
   include "fortran/bindings.f90"
 
@@ -69,5 +81,6 @@ contains
   include "fortran/facts.f90"
   include "fortran/values.f90"
   include "fortran/placement.f90"
+  include "fortran/matrices.f90"
 
 end module

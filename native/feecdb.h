@@ -8,7 +8,7 @@
  *
  * A function that can fail returns FEECDB_OK or an error code. Nothing prints or exits. Only the
  * calls that open something read files or allocate. An open element never changes, so any number
- * of threads may share it. A call takes up to 256 KiB of stack. */
+ * of threads may share it. A call takes up to 384 KiB of stack. */
 #ifndef FEECDB_H
 #define FEECDB_H
 
@@ -81,6 +81,7 @@ void feecdb_close(feecdb_element *element);
 enum { FEECDB_U = 0, FEECDB_DU = 1 };
 
 const char *feecdb_family(const feecdb_element *element); /* borrowed, as all texts are */
+const char *feecdb_variant(const feecdb_element *element);
 const char *feecdb_fingerprint(const feecdb_element *element);
 int feecdb_n(const feecdb_element *element);
 int feecdb_k(const feecdb_element *element);
@@ -122,7 +123,8 @@ int feecdb_get_face(const feecdb_element *element, int d, int i, feecdb_face *fa
 /* ---- Values at any points ------------------------------------------------------------------- */
 
 /* The basis and its partial derivatives up to any order, which come by total order: in 3D as 000,
- * 100, 010, 001, 200, 110, 101, 020, 011, 002.
+ * 100, 010, 001, 200, 110, 101, 020, 011, 002. At the pyramid's apex it is the limit from the
+ * centre of the base, and an error if that is infinite.
  *   points  (count, n)
  *   out     (feecdb_derivative_count, count, dim, C(n, k)) */
 int feecdb_tabulate(const feecdb_element *element, int derivatives, size_t count,
@@ -150,8 +152,10 @@ int feecdb_evaluate(const feecdb_element *element, const double *dofs, int deriv
 /* As a degree: the one that is exact for the mass matrix. As a proxy: the element's own. */
 enum { FEECDB_DEFAULT = -1 };
 
-/* Collapsed Gauss-Jacobi rules, of any degree up to 400. */
-enum { FEECDB_GAUSS = 0 };
+/* Collapsed Gauss-Jacobi rules; or the fewest points at hand, from the rules of Xiao and Gimbutas
+ * and of Jaskowiec and Sukumar. Both have positive weights, interior points, and degrees up to 400.
+ */
+enum { FEECDB_GAUSS = 0, FEECDB_COMPACT = 1 };
 
 /* The number of points of a rule that is exact up to `degree` in each factor of the cell. */
 int feecdb_table_size(const feecdb_element *element, int rule, int degree, size_t *count);
@@ -207,7 +211,8 @@ int feecdb_volume(const feecdb_element *element, int m, const double *jacobian, 
 /* A 1-form is the vector of its components. An (m-1)-form u is the flux v for which du = div v. */
 enum { FEECDB_NO_PROXY = 0, FEECDB_CURL = 1, FEECDB_DIV = 2 };
 
-/* The proxy that FEECDB_DEFAULT stands for. */
+/* The proxy that FEECDB_DEFAULT stands for. A 1-form in 2D has FEECDB_CURL, unless it was exported
+ * by a name such as RT. */
 int feecdb_proxy(const feecdb_element *element, int form);
 
 /* Turn components of forms into vectors, and back. Both arrays are (count, C(m, j)), and `out` may
@@ -229,6 +234,20 @@ const double *feecdb_interpolation_points(const feecdb_element *element);
  *   dofs    (dim) */
 int feecdb_interpolate(const feecdb_element *element, const double *values, double *dofs);
 
+/* Borrowed, (dim, n): the point of each DOF. NULL unless the DOFs are values at points. */
+const double *feecdb_nodes(const feecdb_element *element);
+
+/* Borrowed, (dim): each function's least r. NULL unless the variant is hierarchical. */
+const int *feecdb_levels(const feecdb_element *element);
+
+/* Maps the DOFs of u to the target's DOFs of u, for any target with the same cell and k. With a
+ * child, an affine image of the cell, u is first pulled back to it. A NULL target is the element,
+ * and a NULL child the whole cell. An entry that is no larger than its round-off is exactly 0.
+ *   child   (vertices, n): in reference coordinates and order
+ *   out     (the target's dim, dim) */
+int feecdb_transfer_matrix(const feecdb_element *element, const feecdb_element *target,
+                           const double *child, double *out);
+
 /* Compressed sparse rows: row i has the entries e with starts[i] <= e < starts[i + 1]. */
 typedef struct {
     int rows;
@@ -238,8 +257,25 @@ typedef struct {
     const double *values;
 } feecdb_sparse;
 
-/* Borrowed: the map from the DOFs of u to those of du in the next element of the complex. */
+/* Borrowed: the map from the DOFs of u to those of du in the next element of the complex, which
+ * has the same variant if it can, and else "moments". */
 const feecdb_sparse *feecdb_derivative_matrix(const feecdb_element *element);
+
+/* ---- Mass and stiffness matrices of affine cells --------------------------------------------- */
+
+/* The reference matrices of u or of du, which take (C(n, j) dim)^2 doubles. They never change, and
+ * the element must outlive them. Closing NULL is harmless. */
+typedef struct feecdb_integrals feecdb_integrals;
+int feecdb_open_integrals(const feecdb_element *element, int form, feecdb_integrals **integrals);
+void feecdb_close_integrals(feecdb_integrals *integrals);
+
+/* The integrals over a cell of u_i . K u_j, or of du_i . K du_j.
+ *   jacobian    (m, n)
+ *   coefficient (C(m, j), C(m, j)): K, which acts on components; NULL for the identity
+ *   vertex_ids  (vertices): for the global functions; NULL for the reference ones
+ *   out         (dim, dim) */
+int feecdb_cell_matrix(const feecdb_integrals *integrals, int m, const double *jacobian,
+                       const double *coefficient, const int64_t *vertex_ids, double *out);
 
 #ifdef __cplusplus
 }

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from feecdb.arrays import Array, as_points, frozen, numbers
-from feecdb.calculus.cells import Cell, as_cell, cube, factor_axes, neighbours, simplex
+from feecdb.calculus.cells import Cell, cube, factor_axes, neighbours, simplex
 from feecdb.calculus.indices import compound
+from feecdb.calculus.named_cells import as_cell
 from feecdb.element.maps import volumes
 from feecdb.element.vertex_ids import as_vertex_ids, check_distinct
 from feecdb.errors import InvalidArgument, whole_number

@@ -14,7 +14,7 @@ from feecdb.arrays import Array, as_dofs, as_points, chunks, frozen
 from feecdb.assembly.mesh import Mesh
 from feecdb.calculus.cells import Cell, Face
 from feecdb.element.element import Element
-from feecdb.element.interpolation import as_callable, checked_values
+from feecdb.element.user_functions import as_callable, checked_values
 from feecdb.errors import InvalidArgument
 from feecdb.lazy import lazy
 

@@ -10,6 +10,7 @@ from feecdb._version import __version__
 from feecdb.arrays import Array
 from feecdb.calculus.quadrature import Rule
 from feecdb.element.element import Element
+from feecdb.element.functionals import FaceMoments
 from feecdb.element.interpolation import Interpolator
 from feecdb.element.table import table_arrays
 from feecdb.exact.content import exact_record
@@ -23,7 +24,7 @@ MOST_INTERPOLATION_ENTRIES = 30_000
 def build_record(element: ElementId) -> Record:
     """Compute everything that an element's file holds."""
     start = time.perf_counter()
-    exact = exact_record(element.key)
+    exact = exact_record(element)
     degree = 2 * exact.attributes["factor_degree"]
     arrays = {**exact.arrays, **table_arrays(Element(exact), Rule(degree)), **_interpolation(exact)}
     attributes = {
@@ -41,9 +42,10 @@ def _interpolation(record: Record) -> dict[str, Array]:
     degree = complex_degree(record.key)
     interpolator = Interpolator(record, degree)
     arrays = {"interpolation/degree": np.array([degree])}
-    for moments in interpolator.moments:
-        name = f"interpolation/rules/{moments.number}"
-        arrays[f"{name}/points"], arrays[f"{name}/weights"] = moments.rule
+    for number, functionals in interpolator.functionals.items():
+        if isinstance(functionals, FaceMoments):
+            name = f"interpolation/rules/{number}"
+            arrays[f"{name}/points"], arrays[f"{name}/weights"] = functionals.rule
     if interpolator.matrix_size <= MOST_INTERPOLATION_ENTRIES:
         matrix = interpolator.matrix().tocoo()
         arrays["interpolation/points"] = interpolator.points

@@ -51,7 +51,7 @@ class Cell:
         object.__setattr__(self, "factors", factors)
 
     def __reduce__(self) -> tuple[type[Cell], tuple[Index]]:
-        return Cell, (self.factors,)
+        return type(self), (self.factors,)
 
     @property
     def n(self) -> int:
@@ -144,16 +144,31 @@ class Cell:
             for origin, axes in maps
         )
 
+    def _list_vertices(self) -> Array:
+        count = math.prod(m + 1 for m in self.factors)
+        check_memory(f"the vertices of the {self.name}", 32 * self.n * count)
+        vertices = np.zeros((1, 0), int)
+        for m in self.factors:
+            corners = np.eye(m + 1, m, -1, int).repeat(len(vertices), axis=0)
+            vertices = np.hstack([np.tile(vertices, (m + 1, 1)), corners])
+        return vertices
 
-CELLS = {name: Cell(factors) for factors, name in CELL_NAMES.items() if factors}
-
-
-def as_cell(cell: object) -> Cell:
-    """Accept a cell, or its name in any letter case."""
-    found = CELLS.get(cell.strip().lower()) if isinstance(cell, str) else cell
-    if not isinstance(found, Cell):
-        raise InvalidArgument(f"unknown cell {cell!r}: the cells are {', '.join(CELLS)}")
-    return found
+    def _list_faces(self) -> dict[Face, Cell]:
+        """Form each face as a product of faces of the factors."""
+        vertices_of_all_faces = math.prod((m + 1) << m for m in self.factors)
+        if vertices_of_all_faces > _MOST_LISTED:
+            raise TooLarge(f"the {self.name} has too many faces to list: no element has n > 6")
+        number = {vertex: i for i, vertex in enumerate(factor_vertices(self))}
+        shape_of = cache(Cell)
+        factor_faces = [
+            [face for size in range(1, m + 2) for face in combinations(range(m + 1), size)]
+            for m in self.factors
+        ]
+        shapes = {}
+        for faces in product(*factor_faces):
+            vertices = tuple(sorted(number[vertex] for vertex in product(*faces)))
+            shapes[vertices] = shape_of(tuple(len(face) - 1 for face in faces if len(face) > 1))
+        return shapes
 
 
 def simplex(n: int) -> Cell:
@@ -180,13 +195,7 @@ def factor_vertices(cell: Cell) -> tuple[Index, ...]:
 
 @cache
 def _integer_vertices(cell: Cell) -> Array:
-    counts = [m + 1 for m in cell.factors]
-    check_memory(f"the vertices of the {cell.name}", 32 * cell.n * math.prod(counts))
-    vertices = np.zeros((1, 0), int)
-    for m in cell.factors:
-        corners = np.eye(m + 1, m, -1, int)
-        vertices = np.hstack([np.tile(vertices, (m + 1, 1)), corners.repeat(len(vertices), axis=0)])
-    return vertices
+    return cell._list_vertices()
 
 
 @cache
@@ -209,22 +218,7 @@ def affine_map(source: Cell, target: Cell, images: Sequence[int]) -> tuple[Array
 @cache
 def face_shapes(cell: Cell) -> dict[Face, Cell]:
     """Map every face to its shape, by dimension and then lexicographically."""
-    listed = math.prod((m + 1) << m for m in cell.factors)  # The vertices of all faces together.
-    if listed > _MOST_LISTED:
-        raise TooLarge(f"the {cell.name} has too many faces to list: no element goes past n = 6")
-    number = {vertex: i for i, vertex in enumerate(factor_vertices(cell))}
-    shape_of = cache(Cell)
-    factor_faces = [
-        [face for size in range(1, m + 2) for face in combinations(range(m + 1), size)]
-        for m in cell.factors
-    ]
-    shapes = {
-        tuple(sorted(number[vertex] for vertex in product(*faces))): shape_of(
-            tuple(len(face) - 1 for face in faces if len(face) > 1)
-        )
-        for faces in product(*factor_faces)
-    }
-    return dict(sorted(shapes.items(), key=lambda item: (item[1].n, item[0])))
+    return dict(sorted(cell._list_faces().items(), key=lambda item: (item[1].n, item[0])))
 
 
 @cache

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from feecdb.calculus.cells import Cell, Face, affine_map, factor_axes
@@ -96,9 +97,13 @@ class Form:
     def pull_back(self, origin: Sequence[Number], axes: Sequence[Sequence[Number]]) -> Form:
         """Pull back by the affine map t ↦ origin + axes @ t."""
         coordinates = [Form.affine(c, row) for c, row in zip(origin, axes, strict=True)]
+        return self.substitute(coordinates, len(axes[0]))
+
+    def substitute(self, coordinates: Sequence[Form], n: int) -> Form:
+        """Pull back by the map whose coordinates are these 0-forms in n variables."""
         terms: list[tuple[Monomial, Number]] = []
         for (alpha, sigma), c in self.terms.items():
-            image = Form.affine(c, [0] * len(axes[0]))
+            image = Form.affine(c, [0] * n)
             for x, a in zip(coordinates, alpha, strict=True):
                 for _ in range(a):
                     image = image.wedge(x)
@@ -126,6 +131,11 @@ class Form:
                 math.prod(math.factorial(sum(part) + len(part)) for part in parts),
             )
         return total
+
+
+def product_of(n: int, factors: Iterable[Form]) -> Form:
+    """Take the exterior product of any number of forms in n variables."""
+    return reduce(Form.wedge, factors, Form.monomial((0,) * n))
 
 
 def independent(forms: Iterable[Form]) -> list[Form]:

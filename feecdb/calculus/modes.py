@@ -73,18 +73,24 @@ def mode_values(cell: Cell, exponents: Array, points: Array) -> Array:
     exponents : ndarray, shape (modes, n)
         In graded order, and closed under lowering any entry.
     points : ndarray, shape (m, n)
+        Of floats, or of exact numbers as objects.
 
     Returns
     -------
     ndarray, shape (modes, m)
     """
     constant, *others = map(tuple, exponents.tolist())
-    one_and_x = np.vstack([np.ones(len(points)), points.T])
-    psi = {constant: one_and_x[0]}
+    one_and_x = np.vstack([np.ones(len(points), points.dtype), points.T])
+    psi = {constant: one_and_x[0] + 0 * points.sum(axis=1)}
+
+    def affine(coefficients: Index) -> Array:
+        return np.array(coefficients, points.dtype) @ one_and_x  # type: ignore[no-any-return]
+
     for alpha in others:
         rule = step(cell, alpha)
-        multiple = np.dot(rule.linear, one_and_x) * psi[rule.parent]
+        multiple = affine(rule.linear) * psi[rule.parent]
         if rule.weight:
-            multiple -= rule.weight * np.dot(rule.s, one_and_x) ** 2 * psi[rule.grandparent]
+            s = affine(rule.s)
+            multiple -= rule.weight * s * s * psi[rule.grandparent]
         psi[alpha] = multiple / rule.divisor
     return np.array(list(psi.values()))

@@ -1,4 +1,4 @@
-"""Gauss rules on products of simplices."""
+"""Quadrature rules on products of simplices, and on cones."""
 
 from __future__ import annotations
 
@@ -8,12 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from feecdb.arrays import Array, frozen
-from feecdb.calculus.cells import Cell, as_cell
+from feecdb.calculus.cells import Cell, cube
+from feecdb.calculus.cones import is_cone
+from feecdb.calculus.named_cells import as_cell
+from feecdb.calculus.published_rules import published_rule
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.memory import check_memory
 
 MAX_DEGREE = 400
 RULES = ("gauss", "compact")
+_AT_A_POINT = frozen(np.zeros((1, 0))), frozen(np.ones(1))
 
 
 class Rule(NamedTuple):
@@ -52,7 +56,10 @@ def quadrature(cell: Cell | str, degree: int, rule: str = "gauss") -> tuple[Arra
         The reference cell.
     degree : int
         The rule is exact for polynomials of this degree in each factor of the cell, and so for
-        this total degree.
+        this total degree. On the pyramid that is the degree in each of x/(1−z), y/(1−z) and z.
+    rule : {"gauss", "compact"}
+        Collapsed Gauss–Jacobi rules, or those with the fewest points that are at hand: by Xiao
+        and Gimbutas, and by Jaśkowiec and Sukumar. They differ only on simplices and prisms.
 
     Returns
     -------
@@ -61,10 +68,12 @@ def quadrature(cell: Cell | str, degree: int, rule: str = "gauss") -> tuple[Arra
     weights : ndarray, shape (m,)
         They add up to the cell's volume.
     """
-    cell, degree = as_cell(cell), check_degree(degree)
+    cell, degree, kind = as_cell(cell), check_degree(degree), check_kind(rule)
     check_memory(f"a rule of degree {degree}", 24 * (cell.n + 1) * count_points(cell, degree))
-    rules = [_simplex_rule(m, degree // 2 + 1) for m in cell.factors]
-    return reduce(_product_rule, rules, (np.zeros((1, 0)), np.ones(1)))
+    if is_cone(cell):
+        return _cone_rule(quadrature(cube(cell.n - 1), degree), degree)
+    rules = [simplex_rule(m, degree, kind) for m in cell.factors]
+    return reduce(_product_rule, [*rules, _AT_A_POINT], _AT_A_POINT)
 
 
 def _product_rule(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -72,13 +81,19 @@ def _product_rule(first: tuple[Array, Array], second: tuple[Array, Array]) -> tu
     return np.hstack([x.repeat(len(y), axis=0), np.tile(y, (len(x), 1))]), np.outer(v, w).ravel()
 
 
-def _simplex_rule(m: int, count: int) -> tuple[Array, Array]:
-    """Collapse a cube: the last coordinate y scales the others by 1 − y."""
-    points, weights = np.zeros((1, 0)), np.ones(1)
-    for i in range(m):
-        points, weights = _product_rule((points, weights), gauss_jacobi(count, i))
-        points[:, :i] *= 1 - points[:, i:]
+def _cone_rule(base: tuple[Array, Array], degree: int) -> tuple[Array, Array]:
+    """Add a coordinate y, which scales the others by 1 − y."""
+    m = base[0].shape[1]
+    points, weights = _product_rule(base, gauss_jacobi(degree // 2 + 1, m))
+    points[:, :m] *= 1 - points[:, m:]
     return points, weights
+
+
+def simplex_rule(m: int, degree: int, kind: str) -> tuple[Array, Array]:
+    """Give the cone over the rule of one dimension less, or a published rule with fewer points."""
+    cone = _cone_rule(simplex_rule(m - 1, degree, kind), degree) if m else _AT_A_POINT
+    published = published_rule(m, degree) if kind == "compact" else None
+    return published if published and len(published[1]) < len(cone[1]) else cone
 
 
 @lru_cache(maxsize=256)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from feecdb.calculus.cells import CELLS
+from feecdb.calculus.named_cells import CELLS
 from feecdb.classical import classical_key
 from feecdb.client.client import Client
 from feecdb.element.element import Element

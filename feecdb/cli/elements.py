@@ -8,10 +8,12 @@ from typing import Annotated
 
 import typer
 
+from feecdb.calculus.quadrature import check_kind
 from feecdb.cli.arguments import (
     Compute,
     KeyWords,
     Output,
+    RuleKind,
     Store,
     Variant,
     choose_format,
@@ -40,6 +42,7 @@ def get(
     quadrature_degree: Annotated[
         list[int] | None, typer.Option(help="Add a dense table to the HDF5 file. Repeatable.")
     ] = None,
+    rule: RuleKind = "gauss",
     variant: Variant = "moments",
     compute: Compute = True,
     store: Store = None,
@@ -50,8 +53,9 @@ def get(
     formats are printed, unless there is an --output.
     """
     form = choose_format(form, output, {name: f.suffix for name, f in FORMATS.items()}, "summary")
-    if quadrature_degree and form != "hdf5":
-        raise InvalidArgument("--quadrature-degree needs --format hdf5")
+    adds_tables = bool(quadrature_degree) or check_kind(rule) != "gauss"
+    if adds_tables and form != "hdf5":
+        raise InvalidArgument("--quadrature-degree and --rule need --format hdf5")
     element, chosen = open_element(words, variant, store, compute), FORMATS[form]
     if chosen.is_text and output in (None, "-"):
         sys.stdout.write(chosen.render(element).decode())
@@ -61,8 +65,8 @@ def get(
         print(*map(os.path.abspath, paths), sep="\n")
         return
     path = output_path(output, element._id.stem + chosen.suffix)
-    if quadrature_degree:
-        write_with_tables(element, path, quadrature_degree)
+    if adds_tables:
+        write_with_tables(element, path, quadrature_degree or [], rule)
     else:
         write_bytes(path, chosen.render(element))
     print(os.path.abspath(path))

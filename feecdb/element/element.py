@@ -6,14 +6,13 @@ from typing import Any
 
 from feecdb.element.methods.operators import Operators
 from feecdb.element.methods.placement import Placement
-from feecdb.element.methods.values import Values
 from feecdb.errors import require
 
 
-class Element(Values, Operators, Placement):
+class Element(Operators, Placement):
     """A finite element of differential forms, from `feecdb.get`, `named` or `load`.
 
-    Elements are immutable, hashable and picklable, and equal if their keys are.
+    Elements are immutable, hashable and picklable, and equal if their keys and variants are.
 
     Attributes
     ----------
@@ -22,10 +21,12 @@ class Element(Values, Operators, Placement):
         The dimension, the form degree and the polynomial degree.
     key : Key
         The named tuple (family, n, k, r).
+    variant : str
     dim : int
         The number of DOFs.
     max_degree : int
-        The highest total degree; above r for the families on cubes and prisms.
+        The highest total degree; above r for the families on cubes and prisms. On the pyramid,
+        the highest in any of x/(1−z), y/(1−z) and z.
     cell : Cell
     components : tuple of tuple of int
         The σ of each component's alternator dx^σ.

@@ -11,8 +11,10 @@ import numpy as np
 
 from feecdb.arrays import Array, chunks
 from feecdb.calculus.cells import Cell
+from feecdb.calculus.cones import cone_mode_values, finite_order
 from feecdb.calculus.indices import Index, alternators, derivative_terms, graded
 from feecdb.calculus.modes import mode_values
+from feecdb.errors import InvalidArgument
 from feecdb.lazy import lazy
 from feecdb.record import Record, dense_matrix, product_blocks
 
@@ -42,6 +44,26 @@ class _Part:
         return (psi.T @ self.coefficients.T).reshape(len(points), -1, self.width)
 
 
+class _ConePart(_Part):
+    """The same on a cone, whose partials are those of t ∂/∂x."""
+
+    def tabulate(self, order: Index, points: Array) -> Array:
+        is_apex = points[:, -1] == 1
+        psi, t = cone_mode_values(self.exponents, points)
+        used = self.exponents[self.coefficients.any(axis=0)]
+        if is_apex.any() and sum(order) > finite_order(used, self.exponents[:, -1].max()):
+            raise InvalidArgument(
+                f"point {is_apex.argmax()} is the apex, where derivatives of order {sum(order)} "
+                "are infinite"
+            )
+        for axis, times in enumerate(order):
+            # t^(s+1) ∂_z (g / t^s) = t ∂_z g + s g
+            for s in range(times):
+                psi = (self.partials[axis] + s * (axis == len(order) - 1) * np.eye(len(psi))) @ psi
+        table: Array = (psi / t ** sum(order)).T @ self.coefficients.T
+        return table.reshape(len(t), -1, self.width)
+
+
 class NumpyKernel:
     """The methods of `feecdb.element.kernel.Kernel`."""
 
@@ -54,7 +76,8 @@ class NumpyKernel:
         """The parts that are multiplied, with the DOFs of their products."""
         blocks = product_blocks(self._record.arrays)
         numbers = {number for block in blocks for number in block}
-        parts = {number: _Part(self._record.arrays, f"parts/{number}") for number in numbers}
+        kind = _ConePart if self._record.fact("cone") else _Part
+        parts = {number: kind(self._record.arrays, f"parts/{number}") for number in numbers}
         return [([parts[number] for number in block], dofs) for block, dofs in blocks.items()]
 
     def _derivative(self, order: Index, points: Array) -> Array:
@@ -92,6 +115,11 @@ class NumpyKernel:
 
     def tabulate_d(self, points: Array, out: Array, /) -> None:
         """Fill `out` (point, DOF, component of du)."""
+        if self._record.fact("cone"):
+            psi, _ = cone_mode_values(self._record.arrays["parts/0/modes"], points)
+            d = dense_matrix(self._record.arrays, "parts/0/d_coefficients").reshape(-1, len(psi))
+            out[...] = (psi.T @ d.T).reshape(out.shape)
+            return
         out[...] = 0
         for number, chunk, table in self._tables(1, points):
             for to, axis, of, sign in derivative_terms(self._n, self._k):

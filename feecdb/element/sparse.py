@@ -12,6 +12,8 @@ from feecdb.calculus.cells import Cell
 from feecdb.calculus.modes import inverse_square_norm
 from feecdb.element.maps import push_forward_matrices, volumes
 
+ROUND_OFF = 8 * np.finfo(float).eps
+
 
 def read_csr(arrays: Mapping[str, Array], name: str) -> csr_array:
     """Copy a sparse matrix's rounded values, so that callers may change them."""
@@ -31,3 +33,24 @@ def mass_matrix(cell: Cell, k: int, modes: Array, basis: csr_array, jacobian: Ar
     else:
         mass = csr_array(weighted @ basis.T)
     return csr_array((mass + mass.T) / 2)
+
+
+def mass_by_quadrature(k: int, weights: Array, values: Array, jacobian: Array) -> csr_array:
+    """Form the same from a table (point, DOF, component), where the modes are not orthogonal."""
+    pushed = values @ push_forward_matrices(jacobian, k)
+    weighted = (volumes(jacobian) * weights)[:, None, None] * pushed
+    mass = np.tensordot(weighted, pushed, ([0, 2], [0, 2]))
+    return csr_array((mass + mass.T) / 2)
+
+
+def without_round_off(sums: Array, bounds: Array) -> csr_array:
+    """Drop the sums that are zero to round-off, given bounds on the sizes of their terms."""
+    return csr_array(np.where(np.abs(sums) > ROUND_OFF * bounds, sums, 0))
+
+
+def without_cancelled_products(mass: csr_array) -> csr_array:
+    """Do that for a mass matrix, whose entries are bounded by its diagonal."""
+    entries, norms = mass.tocoo(), np.sqrt(mass.diagonal())
+    entries.data[np.abs(entries.data) <= ROUND_OFF * norms[entries.row] * norms[entries.col]] = 0
+    entries.eliminate_zeros()
+    return csr_array(entries)

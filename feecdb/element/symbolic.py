@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import sympy
 
 from feecdb.arrays import Array
 from feecdb.errors import InvalidArgument
-from feecdb.exact.stored import in_monomials
+from feecdb.exact.formulas import Terms, in_monomials
 from feecdb.record import Record
 
 
@@ -20,15 +21,26 @@ def variables(n: int) -> list[Any]:
 
 
 def basis(record: Record, dofs: Sequence[int]) -> tuple[tuple[Any, ...], ...]:
-    """Give some basis functions, each as one polynomial for each component."""
-    x, field = variables(record.key.n), sympy.QQ
-    return tuple(
-        tuple(
-            sympy.Poly.from_dict({a: field(p, q) for a, (p, q) in terms.items()}, x, domain=field)
-            for terms in form
+    """Give some basis functions, each as one polynomial or rational function for each component."""
+    x, field = variables(record.key.n), sympy.QQ if record.fact("exact") else sympy.RR
+
+    def number(c: Fraction | float) -> Any:
+        return field(c) if isinstance(c, float) else field(c.numerator, c.denominator)
+
+    def polynomial(terms: Terms) -> Any:
+        numbers = {alpha: number(c) for alpha, c in terms.items()}
+        return sympy.Poly.from_dict(numbers, x, domain=field)
+
+    def rational_function(terms: Terms) -> Any:
+        by_pole: dict[int, Terms] = {}
+        for (*alpha, last), c in terms.items():
+            by_pole.setdefault(min(last, 0), {})[*alpha, max(last, 0)] = c
+        return sympy.Add(
+            *(polynomial(top).as_expr() * (1 - x[-1]) ** p for p, top in by_pole.items())
         )
-        for form in in_monomials(record, dofs)
-    )
+
+    convert = rational_function if record.fact("cone") else polynomial
+    return tuple(tuple(map(convert, form)) for form in in_monomials(record, dofs))
 
 
 def as_function(form: Any, n: int) -> tuple[Callable[[Array], Array], int | None]:

@@ -3,85 +3,108 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import affine_map, face_shapes, faces_by_shape, reflections, simplex
+from feecdb.calculus.cells import affine_map, face_shapes, faces_by_shape, reflections
+from feecdb.calculus.cones import is_cone
 from feecdb.calculus.indices import alternators
-from feecdb.exact.derivative import derivative_in_complex
-from feecdb.exact.dual import Part, solve, solve_factor
+from feecdb.exact import cones
+from feecdb.exact.balls import with_certainty
+from feecdb.exact.boxes import Boxes, rounded
+from feecdb.exact.definition import Definition
+from feecdb.exact.dofs import Dofs
+from feecdb.exact.dual import Part, prove_dual
 from feecdb.exact.matrix import Matrix
-from feecdb.exact.moments import Dofs
-from feecdb.exact.products import ProductNumbering, leibniz
-from feecdb.families import FAMILIES
-from feecdb.families.kinds import MomentFamily, ProductFamily
-from feecdb.keys import ElementId, Key
+from feecdb.exact.moments import Moments
+from feecdb.families import VARIANTS
+from feecdb.keys import ElementId
 from feecdb.record import Record, fingerprint
 
 
-def exact_record(key: Key) -> Record:
+def exact_record(element: ElementId) -> Record:
     """Solve an element, prove it dual to its DOFs, and lay it out as arrays."""
-    family = FAMILIES[key.family]
-    dofs = _dofs(key)
-    if isinstance(family, ProductFamily):
-        parts, part_of, rows, d = _multiply(family, key)
-    else:
-        assert isinstance(family, MomentFamily)
-        parts = [solve(family, *key[1:])]
-        part_of, rows = np.zeros((dofs.size, 1), int), np.arange(dofs.size)[:, None]
-        following = key.next()
-        d = following and derivative_in_complex(parts[0].basis, dofs, _dofs(following))
-    if not len(rows) == dofs.size == key.dim:
-        raise ArithmeticError(f"{len(rows)} functions and {dofs.size} DOFs; {key.dim} expected")
+    if VARIANTS[element.variant].is_exact:
+        return _record(element)
+    return with_certainty(partial(_record, element))
 
-    arrays = _cell_arrays(dofs) | _shape_arrays(dofs)
-    arrays |= {"product/parts": part_of, "product/rows": rows}
-    for i, part in enumerate(parts):
-        arrays |= _part_arrays(f"parts/{i}", part)
-    arrays |= (d or Matrix.from_entries((0, dofs.size), [])).to_arrays("d")
 
-    modes = [part.basis.modes for part in parts]
-    totals = np.array([sum(m.exponents[-1]) for m in modes])
-    attributes = key._asdict() | {
-        "dim": dofs.size,
-        "max_degree": int(totals[part_of].sum(axis=1).max()),
-        "factor_degree": max(m.degree for m in modes),
-        "sobolev": key.sobolev,
-        "d_target": str(key.next() or "none"),
-        "fingerprint": fingerprint(ElementId(key), arrays),
-    }
+def _record(element: ElementId) -> Record:
+    key, following = element.key, element.next()
+    definition = Definition.of(element)
+    dofs = definition.dofs
+    arrays = (
+        _cell_arrays(dofs) | _shape_arrays(dofs) | _dof_arrays(dofs) | _basis_arrays(definition)
+    )
+    if not len(arrays["product/rows"]) == dofs.numbers.size == key.dim:
+        raise ArithmeticError(f"{dofs.numbers.size} DOFs, where {key.dim} were expected")
+    d = following and definition.derivative(Definition.of(following))
+    arrays |= (d or Matrix.from_entries((0, key.dim), [])).to_arrays("d")
+
+    attributes = key._asdict() | _degrees(arrays, is_cone(key.cell))
+    attributes |= {"dim": key.dim, "sobolev": key.sobolev, "d_target": str(key.next() or "none")}
+    attributes["fingerprint"] = fingerprint(element, arrays)
+    if element.format > 1:
+        has_boxes = any(name.startswith("boxes/") for name in arrays)
+        functionals = (
+            "values" if "dofs/nodes" in arrays else "integrals" if has_boxes else "moments"
+        )
+        attributes |= {
+            "variant": element.variant,
+            "d_variant": following.variant if following else "none",
+            "functionals": functionals,
+            "combined": int(dofs.combination is not None),
+            "exact": int(definition.variant.is_exact),
+            "cone": int(is_cone(key.cell)),
+        }
     return Record(attributes, arrays)
 
 
-def _dofs(key: Key) -> Dofs:
-    return Dofs(FAMILIES[key.family], key.cell, key.k, key.r)
+def _degrees(arrays: dict[str, Array], on_cone: bool) -> dict[str, Any]:
+    """Give the basis's highest total degree, and its highest in one factor of the cell."""
+    parts = arrays["product/parts"]
+    totals, in_factor = [], 0
+    for part in range(parts.max() + 1):
+        modes, factors = arrays[f"parts/{part}/modes"], arrays[f"parts/{part}/factors"]
+        totals.append(modes.sum(axis=1).max())
+        in_factor = max(in_factor, int(np.add.reduceat(modes, factors.cumsum() - factors, 1).max()))
+    total = in_factor if on_cone else int(np.array(totals)[parts].sum(axis=1).max())
+    return {"max_degree": total, "factor_degree": in_factor}
 
 
-def _multiply(family: ProductFamily, key: Key) -> tuple[list[Part], Array, Array, Matrix | None]:
-    """Give a product's factors, each DOF's part and row in each of them, and d."""
-    _, n, k, r = key
-    numbering = ProductNumbering(family, n, k, r)
-    sizes = key.cell.factors
-    parts = {
-        (m, i): solve_factor(family.factor, m, i, r)
-        for m, i in sorted(
-            {pair for ks in numbering.blocks for pair in zip(sizes, ks, strict=True)}
-        )
-    }
-    number = np.zeros((n + 1, n + 1), int)
-    number[tuple(zip(*parts, strict=True))] = range(len(parts))
-    d = None
-    if k < n:
-        factor_d = {
-            (m, i): derivative_in_complex(
-                part.basis, *(Dofs(family.factor, simplex(m), j, r) for j in (i, i + 1))
-            )
-            for (m, i), part in parts.items()
-            if i < m
-        }
-        d = leibniz(numbering, ProductNumbering(family, n, k + 1, r), factor_d)
-    return list(parts.values()), number[np.array(sizes), numbering.degrees], numbering.rows, d
+def _basis_arrays(element: Definition) -> dict[str, Array]:
+    """Lay out the parts, and which of their functions each basis function is the product of."""
+    if not element.is_product:
+        rows = np.arange(element.dofs.numbers.size)[:, None]
+        part = _cone_arrays(element) if is_cone(element.cell) else _part_arrays(0, element.part)
+        return part | {"product/parts": np.zeros_like(rows), "product/rows": rows}
+    numbering, sizes = element.product, element.cell.factors
+    factors = sorted({pair for ks in numbering.blocks for pair in zip(sizes, ks, strict=True)})
+    number = np.zeros((element.cell.n + 1,) * 2, int)
+    arrays = {"product/rows": numbering.rows}
+    for part_number, (m, i) in enumerate(factors):
+        number[m, i] = part_number
+        arrays |= _part_arrays(part_number, element.factor(m, i).part)
+    return arrays | {"product/parts": number[np.array(sizes), numbering.degrees]}
+
+
+def _cone_arrays(element: Definition) -> dict[str, Array]:
+    """Lay out the basis by its components. Its d comes too, since rounded terms would not cancel."""
+    on_cube, k = element.part.basis, element.k
+    is_top = k == element.cell.n
+    basis, *d = cones.stored_forms(
+        [on_cube] if is_top else [on_cube, on_cube.d()], element.r - is_top
+    )
+    modes, pull_back = cones.from_stored(basis.modes, k)
+    dof_matrix = element.dofs.matrix(modes) @ pull_back.T
+    prove_dual(dof_matrix, basis.matrix)
+    part = Part(basis, basis._replace(matrix=dof_matrix))
+    arrays = _part_arrays(0, part, cones.scaled_derivatives(basis.modes))
+    d_matrix = d[0].matrix if d else Matrix.from_entries((basis.size, 0), [])
+    return arrays | d_matrix.to_arrays("parts/0/d_coefficients")
 
 
 def _components(n: int, k: int) -> Array:
@@ -106,7 +129,7 @@ def _cell_arrays(dofs: Dofs) -> dict[str, Array]:
         "faces/shape": np.array([shapes.index(shape) for shape in faces.values()]),
         "faces/vertex_offsets": _offsets(map(len, faces)),
         "faces/vertices": np.array([v for face in faces for v in face]),
-        "faces/dof_offsets": _offsets(map(len, dofs.on_face.values())),
+        "faces/dof_offsets": _offsets(map(len, dofs.numbers.on_face.values())),
         "faces/origin": origins,
         "faces/axes": axes,
     }
@@ -115,24 +138,44 @@ def _cell_arrays(dofs: Dofs) -> dict[str, Array]:
 def _shape_arrays(dofs: Dofs) -> dict[str, Array]:
     arrays = {}
     for i, shape in enumerate(faces_by_shape(dofs.cell)):
-        name = f"shapes/{i}"
+        name, plain = f"shapes/{i}", dofs.plain.get(shape)
         arrays[f"{name}/factors"] = np.array(shape.factors, int)
-        if weights := dofs.weights.get(shape):
-            arrays[f"{name}/modes"] = weights.modes.as_array()
-            arrays |= weights.matrix.to_arrays(f"{name}/weights")
-            if 0 < shape.n < dofs.cell.n:
-                arrays[f"{name}/reflections"] = np.array(reflections(shape))
-                arrays |= dofs.generators(shape).to_arrays(f"{name}/generators")
+        if isinstance(plain, Moments):
+            arrays[f"{name}/modes"] = plain.weights.modes.as_array()
+            arrays |= plain.weights.matrix.to_arrays(f"{name}/weights")
+        elif plain:
+            arrays[f"boxes/{i}/corners"] = rounded(plain.corners)
+            arrays[f"boxes/{i}/lengths"] = rounded(plain.lengths)
+            arrays[f"boxes/{i}/components"] = plain.components
+        if shape in dofs.counts and 0 < shape.n < dofs.cell.n:
+            arrays[f"{name}/reflections"] = np.array(reflections(shape))
+            arrays |= dofs.generators(shape).to_arrays(f"{name}/generators")
     return arrays
 
 
-def _part_arrays(name: str, part: Part) -> dict[str, Array]:
-    modes, k, coefficients = part.basis
+def _dof_arrays(dofs: Dofs) -> dict[str, Array]:
+    arrays: dict[str, Array] = {}
+    if dofs.combination is not None:
+        arrays |= dofs.combination.to_arrays("combination")
+        arrays["combination/offsets"] = _offsets(map(len, dofs.plain_numbers.on_face.values()))
+    if dofs.levels is not None:
+        arrays["dofs/levels"] = dofs.levels
+    boxes = {shape: plain for shape, plain in dofs.plain.items() if isinstance(plain, Boxes)}
+    if boxes and not any(rounded(each.lengths).any() for each in boxes.values()):
+        faces = [(face, shape) for face, shape in face_shapes(dofs.cell).items() if shape in boxes]
+        arrays["dofs/nodes"] = rounded(
+            np.vstack([boxes[s].corners_on(dofs.cell, f) for f, s in faces])
+        )
+    return arrays
+
+
+def _part_arrays(number: int, part: Part, partials: list[Matrix] | None = None) -> dict[str, Array]:
+    name, (modes, k, coefficients) = f"parts/{number}", part.basis
     return {
         f"{name}/factors": np.array(modes.cell.factors),
         f"{name}/components": _components(modes.cell.n, k),
         f"{name}/modes": modes.as_array(),
         **coefficients.to_arrays(f"{name}/coefficients"),
         **part.functionals.matrix.to_arrays(f"{name}/dof_matrix"),
-        **Matrix.stack(modes.derivatives).to_arrays(f"{name}/mode_derivatives"),
+        **Matrix.stack(partials or modes.derivatives).to_arrays(f"{name}/mode_derivatives"),
     }

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from feecdb.calculus.cells import Face, faces_by_shape
+from feecdb.exact.dofs import Dofs
 from feecdb.exact.dual import Part
 from feecdb.exact.expansions import ModalForms
 from feecdb.exact.matrix import Matrix
-from feecdb.exact.moments import Dofs
 
 
 def derivative_in_complex(basis: ModalForms, source: Dofs, target: Dofs) -> Matrix:
@@ -15,20 +15,20 @@ def derivative_in_complex(basis: ModalForms, source: Dofs, target: Dofs) -> Matr
     d commutes with traces, so the rows of a face involve only the DOFs on its closure, and are
     the same for all faces of one shape. Only the first face of each shape is computed.
     """
-    d = basis.modes.exterior_derivative(basis.k)
+    d, numbers = basis.modes.exterior_derivative(basis.k), source.numbers
     blocks: dict[Face, Matrix] = {}
-    for shape in target.weights:
+    for shape in target.counts:
         faces = faces_by_shape(source.cell)[shape]
-        moments = target.matrix(basis.modes, faces[:1]) @ d.T
-        local = moments @ basis.matrix.take(source.on_closure(faces[0])).T
-        blocks |= {face: local.with_columns(source.on_closure(face), source.size) for face in faces}
-    return Matrix.stack([blocks[face] for face in target.on_face if face in blocks])
+        functionals = target.matrix(basis.modes, faces[0]) @ d.T
+        local = functionals @ basis.matrix.take(numbers.on_closure(faces[0])).T
+        blocks |= {f: local.with_columns(numbers.on_closure(f), numbers.size) for f in faces}
+    return Matrix.stack([blocks[face] for face in target.numbers.on_face if face in blocks])
 
 
 def derivative_into(basis: ModalForms, target: Part) -> Matrix | None:
     """Express d of each basis function in any target, or return None if it does not hold them."""
-    exact = basis.matrix @ basis.modes.exterior_derivative(basis.k)
-    du = ModalForms(basis.modes, basis.k + 1, exact).in_modes(target.basis.modes).matrix
+    exact = basis.d()
+    du = exact.in_modes(target.basis.modes).matrix
     matrix = target.functionals.matrix @ du.T
-    is_held = len(du.rows) == len(exact.rows) and matrix.T @ target.basis.matrix == du
+    is_held = len(du.rows) == len(exact.matrix.rows) and matrix.T @ target.basis.matrix == du
     return matrix if is_held else None

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import NamedTuple
 
-from feecdb.calculus.cells import factor_vertices
+import numpy as np
+
+from feecdb.calculus.cells import Cell, factor_vertices
+from feecdb.calculus.cones import is_cone, lifted_shape
+from feecdb.exact.balls import Uncertain
+from feecdb.exact.dofs import Dofs
 from feecdb.exact.expansions import ModalForms, expand
-from feecdb.exact.inverse import inverse
+from feecdb.exact.inverse import echelon, inverse
 from feecdb.exact.matrix import Matrix
-from feecdb.exact.moments import Dofs
-from feecdb.families.kinds import MomentFamily
+from feecdb.families.kinds import SolvedFamily
 
 
 class Part(NamedTuple):
@@ -20,33 +23,51 @@ class Part(NamedTuple):
     functionals: ModalForms
 
 
-def solve(family: MomentFamily, n: int, k: int, r: int) -> Part:
+def shape_functions(family: SolvedFamily, cell: Cell, k: int, r: int) -> ModalForms:
+    """Expand a basis of the element's space, on the cell where its forms are polynomials."""
+    return expand(lifted_shape(cell, cell), k, family.shape_functions(cell.n, k, r))
+
+
+def dual_basis(spanning: ModalForms, dofs: Dofs) -> Part:
     """Find the basis C = (G Dᵀ)⁻¹ G, from spanning forms G and the DOF matrix D."""
-    cell = family.cell(n)
-    spanning = expand(cell, k, family.shape_functions(n, k, r))
-    dofs = Dofs(family, cell, k, r)
-    if spanning.size != dofs.size:
-        raise ArithmeticError(f"{spanning.size} shape functions for {dofs.size} DOFs")
+    if spanning.size != dofs.numbers.size:
+        raise ArithmeticError(f"{spanning.size} shape functions for {dofs.numbers.size} DOFs")
     dof_matrix = dofs.matrix(spanning.modes)
-    mixing = _parity_mixing(dofs)
-    mixed = dof_matrix
-    for butterfly in mixing:
-        mixed = butterfly @ mixed
-    basis = inverse(mixed @ spanning.matrix.T).T @ spanning.matrix
-    for butterfly in reversed(mixing):
-        basis = butterfly.T @ basis
+    if dofs.inside:
+        basis = _completed(dofs.inside.in_modes(spanning.modes).matrix, spanning.matrix, dof_matrix)
+    else:
+        basis = _solved(spanning.matrix, dof_matrix, _parity_mixing(dofs))
     prove_dual(dof_matrix, basis)
     return Part(spanning._replace(matrix=basis), spanning._replace(matrix=dof_matrix))
 
 
-#: The factors of products are small, and shared by all k and n.
-solve_factor = lru_cache(maxsize=16)(solve)
+def _solved(spanning: Matrix, dof_matrix: Matrix, mixing: list[Matrix]) -> Matrix:
+    for butterfly in mixing:
+        dof_matrix = butterfly @ dof_matrix
+    basis = inverse(dof_matrix @ spanning.T).T @ spanning
+    for butterfly in reversed(mixing):
+        basis = butterfly.T @ basis
+    return basis
+
+
+def _completed(inside: Matrix, spanning: Matrix, dof_matrix: Matrix) -> Matrix:
+    """Extend the boundary's functions in any way, and take away what the inner DOFs see."""
+    count = spanning.shape[0] - inside.shape[0]
+    if not count:
+        return inside
+    outer, inner = (
+        dof_matrix.take(np.arange(count)),
+        dof_matrix.take(np.arange(count, spanning.shape[0])),
+    )
+    _, independent = echelon(outer @ spanning.T)
+    extended = _solved(spanning.take(independent), outer, [])
+    return Matrix.stack([Matrix.sum([extended, -(extended @ inner.T) @ inside]), inside])
 
 
 def prove_dual(dof_matrix: Matrix, basis: Matrix) -> None:
-    """Check in exact arithmetic that DOF i of basis function j is δ_ij."""
+    """Check in exact or ball arithmetic that DOF i of basis function j is δ_ij."""
     if dof_matrix @ basis.T != Matrix.identity(basis.shape[0]):
-        raise ArithmeticError("the basis is not dual to the DOFs")
+        raise Uncertain("the basis is not dual to the DOFs")
 
 
 def _parity_mixing(dofs: Dofs) -> list[Matrix]:
@@ -54,18 +75,20 @@ def _parity_mixing(dofs: Dofs) -> list[Matrix]:
 
     Those see only even or only odd modes, so the system on an n-cube falls into 2ⁿ blocks.
     """
-    vertices = factor_vertices(dofs.cell)
+    if is_cone(dofs.cell):
+        return []
+    vertices, on_face, size = factor_vertices(dofs.cell), dofs.numbers.on_face, dofs.numbers.size
     butterflies = []
     for axis in (i for i, m in enumerate(dofs.cell.factors) if m == 1):
         stride = vertices.index(tuple(int(i == axis) for i in range(len(dofs.cell.factors))))
         entries = []
-        for face, numbers in dofs.on_face.items():
+        for face, numbers in on_face.items():
             ends = {vertices[v][axis] for v in face}
             if ends == {0, 1}:
                 entries += [(i, i, 1) for i in numbers]
             elif ends == {0}:
-                opposite = dofs.on_face[tuple(v + stride for v in face)]
+                opposite = on_face[tuple(v + stride for v in face)]
                 for i, j in zip(numbers, opposite, strict=True):
                     entries += [(i, i, 1), (i, j, 1), (j, i, 1), (j, j, -1)]
-        butterflies.append(Matrix.from_entries((dofs.size, dofs.size), entries))
+        butterflies.append(Matrix.from_entries((size, size), entries))
     return butterflies

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell
+from feecdb.calculus.forms import Form, Monomial, Number
 from feecdb.calculus.indices import alternators, graded
 from feecdb.exact import simplex as on_simplex
 from feecdb.exact.matrix import Matrix
@@ -29,6 +31,15 @@ class ModalForms(NamedTuple):
         """The number of forms."""
         return self.matrix.shape[0]
 
+    def take(self, rows: Array) -> ModalForms:
+        """Choose some of the forms."""
+        return self._replace(matrix=self.matrix.take(rows))
+
+    def d(self) -> ModalForms:
+        """Take the exterior derivative."""
+        matrix = self.matrix @ self.modes.exterior_derivative(self.k)
+        return ModalForms(self.modes, self.k + 1, matrix)
+
     def in_modes(self, modes: Modes) -> ModalForms:
         """Project on another set of modes."""
         width = len(modes) * len(alternators(modes.cell.n, self.k))
@@ -39,25 +50,52 @@ class ModalForms(NamedTuple):
 def expand(cell: Cell, k: int, space: Space) -> ModalForms:
     """Give a basis of a space: modes times alternators, then its extra forms less those modes."""
     low = graded(cell.n, space.degree)
+    if space.in_each_variable:
+        low = tuple(product(range(space.degree + 1), repeat=cell.n))
     monomials = {alpha for form in space.extra for alpha, _ in form.terms}
-    for m in cell.factors if len(cell.factors) == 1 else ():
-        # A simplex's modes mix all monomials of one degree.
-        monomials.update(graded(m, max(map(sum, monomials), default=-1)))
-    modes = Modes.spanning(cell, [*low, *monomials])
-    start = {sigma: i * len(modes) for i, sigma in enumerate(alternators(cell.n, k))}
-    width = len(start) * len(modes)
-    places = (np.arange(len(low))[:, None] + list(start.values())).ravel()
-    blocks = [Matrix.identity(width).take(places)]
+    modes = Modes.holding(cell, [*low, *monomials])
+    starts = len(modes) * np.arange(len(alternators(cell.n, k)))
+    low_modes = np.array([modes.number[alpha] for alpha in low], int)
+    blocks = [Matrix.identity(len(starts) * len(modes)).take((low_modes[:, None] + starts).ravel())]
     if space.extra:
-        entries = [
-            (i, start[sigma] + modes.number[alpha], c)
-            for i, form in enumerate(space.extra)
-            for (alpha, sigma), c in form.terms.items()
-        ]
         change = modes.each_factor(on_simplex.from_centred_monomials)
-        change = Matrix.identity(len(start)).kron(change.entries(change.columns >= len(low)))
-        blocks.append(Matrix.from_entries((len(space.extra), width), entries) @ change)
+        change = change.entries(~np.isin(change.columns, low_modes))
+        blocks.append(
+            _by_monomial(modes, k, space.extra) @ Matrix.identity(len(starts)).kron(change)
+        )
     return ModalForms(modes, k, Matrix.stack(blocks))
+
+
+def _by_monomial(modes: Modes, k: int, forms: Sequence[Form]) -> Matrix:
+    """Give forms as rows, with a column for each component and monomial."""
+    start = {sigma: i * len(modes) for i, sigma in enumerate(alternators(modes.cell.n, k))}
+    entries = [
+        (i, start[sigma] + modes.number[alpha], c)
+        for i, form in enumerate(forms)
+        for (alpha, sigma), c in form.terms.items()
+    ]
+    return Matrix.from_entries((len(forms), len(start) * len(modes)), entries)
+
+
+def from_forms(cell: Cell, k: int, forms: Sequence[Form]) -> ModalForms:
+    """Expand forms that are written in the cell's own coordinates."""
+    modes = Modes.holding(cell, {alpha for form in forms for alpha, _ in form.terms})
+    change = modes.each_factor(on_simplex.from_monomials)
+    change = Matrix.identity(len(alternators(cell.n, k))).kron(change)
+    return ModalForms(modes, k, _by_monomial(modes, k, forms) @ change)
+
+
+def to_terms(forms: ModalForms, change: Matrix | None = None) -> list[dict[Monomial, Number]]:
+    """Expand forms in monomials, into which `change` takes the modes if they are not the usual."""
+    modes, sigmas = forms.modes, alternators(forms.modes.cell.n, forms.k)
+    change = change or modes.each_factor(on_simplex.to_monomials)
+    expanded = (forms.matrix @ Matrix.identity(len(sigmas)).kron(change)).sorted()
+    terms: list[dict[Monomial, Number]] = [{} for _ in range(forms.size)]
+    places = zip(expanded.rows.tolist(), expanded.columns.tolist(), strict=True)
+    for (row, column), value in zip(places, expanded.values, strict=True):
+        component, mode = divmod(column, len(modes))
+        terms[row][modes.exponents[mode], sigmas[component]] = value
+    return terms
 
 
 def exterior_product(left: ModalForms, right: ModalForms) -> ModalForms:

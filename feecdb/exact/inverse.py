@@ -1,4 +1,4 @@
-"""Exact inverses that use the zeros of a matrix."""
+"""Exact inverses and echelon forms that use the zeros of a matrix."""
 
 from __future__ import annotations
 
@@ -22,9 +22,34 @@ def inverse(matrix: Matrix) -> Matrix:
     rest = others.entries(~is_known)
     if not len(rest.rows):
         return read_off
-    labels = _block_labels(rest)
+    labels = block_labels(rest)
     rest_inverse = Matrix.sum([_dense_inverse(rest.entries(labels == i)) for i in used(labels)])
     return Matrix.sum([read_off, rest_inverse, rest_inverse @ (others @ -read_off)])
+
+
+def echelon(matrix: Matrix) -> tuple[Matrix, Array]:
+    """Give the non-zero rows of the reduced row echelon form, and their pivots' columns."""
+    labels = block_labels(matrix)
+    blocks = [matrix.entries(labels[:0])]
+    for label in used(labels):
+        block = matrix.entries(labels == label)
+        rows, columns = used(block.rows), used(block.columns)
+        reduced, _ = block.to_flint(rows, columns).rref()
+        blocks.append(Matrix.from_flint(reduced, matrix.shape, rows, columns))
+    reduced = Matrix.sum(blocks)
+    pivots = np.full(matrix.shape[0], matrix.shape[1])
+    np.minimum.at(pivots, reduced.rows, reduced.columns)
+    order = pivots.argsort()[: len(used(reduced.rows))]
+    return reduced.take(order), pivots[order]
+
+
+def kernel(matrix: Matrix) -> tuple[Matrix, Array]:
+    """Give the vectors v with matrix · v = 0 that are unit vectors on the free columns, and those."""
+    reduced, pivots = echelon(matrix)
+    width = matrix.shape[1]
+    free = np.setdiff1d(np.arange(width), pivots)
+    on_pivots = reduced.T.take(free).with_columns(pivots, width)
+    return Matrix.sum([Matrix.identity(width).take(free), -on_pivots]), free
 
 
 def _dense_inverse(block: Matrix) -> Matrix:
@@ -32,9 +57,9 @@ def _dense_inverse(block: Matrix) -> Matrix:
     return Matrix.from_flint(block.to_flint(rows, columns).inv(), block.shape, columns, rows)
 
 
-def _block_labels(matrix: Matrix) -> Array:
+def block_labels(matrix: Matrix) -> Array:
     """Label each entry with the lowest row that a chain of entries links it to."""
-    size = matrix.shape[0]
+    size = max(matrix.shape)
     labels = matrix.rows
     while True:
         before = labels

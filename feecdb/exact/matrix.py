@@ -1,4 +1,4 @@
-"""Sparse matrices of rationals. NumPy keeps the pattern, and FLINT does the arithmetic."""
+"""Sparse matrices of rationals or balls. NumPy keeps the pattern, and FLINT does the arithmetic."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import arb_mat, fmpq, fmpq_mat
 
 from feecdb.arrays import Array
+from feecdb.exact.balls import has_balls, nearest_double, nonzero
 from feecdb.record import from_words, sparse_arrays, sparse_pattern, to_words
 
 Shape = tuple[int, int]
@@ -47,6 +48,12 @@ class Matrix:
         return cls((len(array), array.shape[1]), rows, columns, values)
 
     @classmethod
+    def from_dense(cls, array: Array) -> Matrix:
+        """Build from a dense array of FLINT's numbers."""
+        rows, columns = nonzero(array.ravel()).reshape(array.shape).nonzero()
+        return cls((len(array), array.shape[1]), rows, columns, array[rows, columns])
+
+    @classmethod
     def identity(cls, size: int) -> Matrix:
         """Return the identity."""
         return cls((size, size), np.arange(size), np.arange(size), np.full(size, fmpq(1), object))
@@ -64,7 +71,7 @@ class Matrix:
         firsts = is_first.nonzero()[0]
         sums = np.add.reduceat(values[order], firsts)
         total = cls(shape, rows[order[firsts]], columns[order[firsts]], sums)
-        return total.entries(sums.astype(bool))
+        return total.entries(nonzero(sums))
 
     @classmethod
     def sum(cls, terms: Sequence[Matrix]) -> Matrix:
@@ -90,6 +97,8 @@ class Matrix:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Matrix) or self.shape != other.shape:
             return False
+        if has_balls(self.values) or has_balls(other.values):
+            return not len(Matrix.sum([self, -other]).rows)
         a, b = self.sorted(), other.sorted()
         pairs = (a.rows, b.rows), (a.columns, b.columns), (a.values, b.values)
         return all(np.array_equal(x, y) for x, y in pairs)
@@ -117,6 +126,10 @@ class Matrix:
         """Move column j to ``numbers[j]``, or drop it if that is negative."""
         columns = numbers[self.columns]
         return Matrix((self.shape[0], width), self.rows, columns, self.values).entries(columns >= 0)
+
+    def beside(self, other: Matrix) -> Matrix:
+        """Put another matrix of the same height on the right."""
+        return Matrix.stack([self.T, other.T]).T
 
     def scaled_columns(self, factors: Array) -> Matrix:
         """Multiply each column by its non-zero factor."""
@@ -153,24 +166,33 @@ class Matrix:
         values = self.values[mine] * other.values[theirs]
         return Matrix.summed(shape, self.rows[mine], other.columns[theirs], values)
 
-    def to_flint(self, rows: Array, columns: Array) -> fmpq_mat:
+    def to_dense(self) -> Array:
+        """Give all entries, as an array of objects."""
+        dense = np.full(self.shape, fmpq(0), object)
+        dense[self.rows, self.columns] = self.values
+        return dense
+
+    def to_flint(self, rows: Array, columns: Array) -> Any:
         """Make dense, on sorted rows and columns that hold all entries."""
         dense = np.full((len(rows), len(columns)), fmpq(0), object)
         dense[rows.searchsorted(self.rows), columns.searchsorted(self.columns)] = self.values
-        return fmpq_mat(len(rows), len(columns), dense.ravel().tolist())
+        kind = arb_mat if has_balls(self.values) else fmpq_mat
+        return kind(len(rows), len(columns), dense.ravel().tolist())
 
     @classmethod
-    def from_flint(cls, dense: fmpq_mat, shape: Shape, rows: Array, columns: Array) -> Matrix:
+    def from_flint(cls, dense: Any, shape: Shape, rows: Array, columns: Array) -> Matrix:
         """Invert `to_flint`."""
         values = rationals(dense.entries())
-        places = values.astype(bool).nonzero()[0]
+        places = nonzero(values).nonzero()[0]
         i, j = np.divmod(places, len(columns))
         return cls(shape, rows[i], columns[j], values[places])
 
     def to_arrays(self, name: str) -> dict[str, Array]:
-        """Lay out the exact entries, and each of them rounded once, for a record."""
+        """Lay out the exact entries, and each of them rounded once; of balls, only the latter."""
         matrix = self.sorted()
         values = matrix.values.tolist()
+        if has_balls(matrix.values):
+            values = [fmpq(*nearest_double(x).as_integer_ratio()) for x in values]
         numerators, denominators = [int(x.p) for x in values], [int(x.q) for x in values]
         # Python divides integers of any size with one correct rounding.
         rounded = np.fromiter(map(int.__truediv__, numerators, denominators), float, len(values))

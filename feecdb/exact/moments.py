@@ -1,17 +1,16 @@
-"""The DOFs: moments u ↦ ∫_f tr u ∧ q, held as ∫_f ⟨tr u, w⟩ with a k-form w."""
+"""Moments u ↦ ∫_f tr u ∧ q, held as ∫_f ⟨tr u, w⟩ with a k-form w."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from functools import lru_cache
 from itertools import product
 
 import numpy as np
 from flint import fmpq
 
-from feecdb.arrays import Array
-from feecdb.calculus.cells import Cell, Face, face_shapes, reflections, simplex
+from feecdb.calculus.cells import Cell, Face, reflections, simplex
+from feecdb.calculus.cones import lifted_face
 from feecdb.calculus.indices import Index
 from feecdb.exact.expansions import ModalForms, expand, sum_of_products
 from feecdb.exact.inverse import inverse
@@ -41,10 +40,10 @@ def weights(family: Family, shape: Cell, k: int, r: int) -> ModalForms:
         )
     assert isinstance(family, MomentFamily)
     space = family.weights(shape.n, shape.n - k, r)
-    return _normalised(expand(shape, k, Space(space.degree, [q.dual() for q in space.extra])))
+    return normalised(expand(shape, k, Space(space.degree, [q.dual() for q in space.extra])))
 
 
-def _normalised(forms: ModalForms) -> ModalForms:
+def normalised(forms: ModalForms) -> ModalForms:
     """Scale each form so that it does not depend on how its family wrote it.
 
     Its coefficients become coprime integers, the first positive, times the power of two that
@@ -67,58 +66,47 @@ def _normalised(forms: ModalForms) -> ModalForms:
     return forms._replace(matrix=matrix.T.scaled_columns(rationals(scales)).T)
 
 
-class Dofs:
-    """The DOFs of one element, numbered by face and then by weight."""
+class Moments:
+    """The moments on one shape of face, against some weights."""
 
-    def __init__(self, family: Family, cell: Cell, k: int, r: int) -> None:
-        self.cell, self.k = cell, k
-        shapes = face_shapes(cell)
-        candidates = {
-            s: weights(family, s, k, r) for s in dict.fromkeys(shapes.values()) if s.n >= k
-        }
-        #: The weights on each shape of face that has any.
-        self.weights = {shape: w for shape, w in candidates.items() if w.size}
-        self._functionals = {
-            shape: w.matrix.scaled_columns(w.modes.square_norms(k))
-            for shape, w in self.weights.items()
-        }
-        self.size = 0
-        self.on_face: dict[Face, range] = {}
-        for face, shape in shapes.items():
-            count = self.weights[shape].size if shape in self.weights else 0
-            self.on_face[face] = range(self.size, self.size + count)
-            self.size += count
+    def __init__(self, weights: ModalForms) -> None:
+        self.weights, self.size = weights, weights.size
+        #: The moments of each mode times alternator on the face.
+        self.on_modes = weights.matrix.scaled_columns(weights.modes.square_norms(weights.k))
 
-    def matrix(self, modes: Modes, faces: Iterable[Face] | None = None) -> Matrix:
-        """Apply the DOFs on some faces, by default all, to each mode times alternator."""
-        return Matrix.stack(
-            [
-                self._moments(self.cell.face_shape(face), modes, face)
-                for face in faces or self.on_face
-                if self.on_face[face]
-            ]
-        )
+    def apply(self, modes: Modes, cell: Cell, face: Face) -> Matrix:
+        """Take the moments on a face of each of the cell's modes times alternator."""
+        return self._pulled_back(modes, lifted_face(cell, face))
 
-    def on_closure(self, face: Face) -> Array:
-        """List the DOFs on a face and on its own faces."""
-        vertices = set(face)
-        ranges = (dofs for f, dofs in self.on_face.items() if dofs and vertices.issuperset(f))
-        return np.array([i for dofs in ranges for i in dofs], int)
+    def _pulled_back(self, modes: Modes, images: Index) -> Matrix:
+        return self.on_modes @ modes.pull_back(self.weights.k, self.weights.modes, images).T
+
+    def combined(self, combination: Matrix) -> Moments:
+        """Give the moments that are these combinations of ours."""
+        return Moments(self.weights._replace(matrix=combination @ self.weights.matrix))
+
+    def coordinates_of(self, others: ModalForms) -> Matrix:
+        """Write other weights as combinations of ours."""
+        projection = self.weights.matrix.T @ inverse(self.on_modes @ self.weights.matrix.T)
+        inside = others.in_modes(self.weights.modes).matrix
+        combination = Moments(self.weights._replace(matrix=inside)).on_modes @ projection
+        if (
+            len(inside.rows) < len(others.matrix.rows)
+            or combination @ self.weights.matrix != inside
+        ):
+            raise ArithmeticError("some weights are not in the span of the others")
+        return combination
 
     def generators(self, shape: Cell) -> Matrix:
         """Stack, for each reflection g of a face, the matrix G with g*φ_i = Σ_j G_ij φ_j.
 
         The moments of g*u are Gᵀ times those of u, and Gᵀ follows by projection on the weights.
         """
-        w, functionals = self.weights[shape], self._functionals[shape]
-        projection = w.matrix.T @ inverse(functionals @ w.matrix.T)
-        moved = Matrix.stack([self._moments(shape, w.modes, g) for g in reflections(shape)])
+        w = self.weights
+        projection = w.matrix.T @ inverse(self.on_modes @ w.matrix.T)
+        moved = Matrix.stack([self._pulled_back(w.modes, g) for g in reflections(shape)])
         transposes = moved @ projection
-        if transposes @ functionals != moved:
+        if transposes @ self.on_modes != moved:
             raise ArithmeticError(f"the weights on the {shape.name} lack its symmetry")
         g, j = np.divmod(transposes.rows, w.size)
         return Matrix(transposes.shape, g * w.size + transposes.columns, j, transposes.values)
-
-    def _moments(self, shape: Cell, modes: Modes, images: Index) -> Matrix:
-        pulled = modes.pull_back(self.k, self.weights[shape].modes, images)
-        return self._functionals[shape] @ pulled.T

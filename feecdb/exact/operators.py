@@ -7,6 +7,7 @@ acts on it from the right.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import product
 
 import numpy as np
 from flint import fmpq
@@ -20,6 +21,7 @@ from feecdb.calculus.indices import (
     derivative_terms,
     graded,
     graded_order,
+    homogeneous,
     shifted,
 )
 from feecdb.calculus.modes import inverse_square_norm
@@ -45,6 +47,14 @@ class Modes:
             found |= new
             new = {shifted(alpha, i, -1) for alpha in new for i, a in enumerate(alpha) if a} - found
         return cls(cell, found)
+
+    @classmethod
+    def holding(cls, cell: Cell, monomials: Iterable[Index]) -> Modes:
+        """Do the same on a cell with simplices, whose modes mix all monomials of one degree."""
+        slices = factor_axes(cell)
+        degrees = {tuple(sum(alpha[axes]) for axes in slices) for alpha in monomials}
+        tops = (product(*map(homogeneous, cell.factors, each)) for each in degrees)
+        return cls.spanning(cell, (sum(pieces, ()) for top in tops for pieces in top))
 
     def __len__(self) -> int:
         return len(self.exponents)
@@ -73,7 +83,19 @@ class Modes:
     def each_factor(self, operator: Callable[[int, int], Matrix]) -> Matrix:
         """Form the product of ``operator(m, degree)`` over the factors, of dimensions m."""
         matrices = [operator(m, self.degree) for m in self.cell.factors]
-        return self._product(matrices, self, self._in_factors)
+        return self._product(matrices, self, self.in_factors)
+
+    def on_axes(self, matrices: Sequence[Matrix], onto: Modes) -> Matrix:
+        """Form the product of one operator for each factor, into another set of modes."""
+        return self._product(matrices, onto, onto.in_factors)
+
+    def compose(self, k: int, origin: Array, axes: Array) -> tuple[Modes, Matrix]:
+        """Pull k-forms back by any rational map t ↦ origin + axes @ t, into modes that hold them."""
+        polynomials = on_simplex.composed(self.cell, self.exponents, list(origin), axes.tolist())
+        onto = Modes.holding(self.cell, {a for p in polynomials for a in map(_ints, p.monoms())})
+        scalars = on_simplex.coefficient_matrix(polynomials, onto.number)
+        scalars @= onto.each_factor(on_simplex.from_monomials)
+        return onto, Matrix.from_dense(fmpq(1) * compound(axes, k)).kron(scalars)
 
     def derivative(self, axis: int) -> Matrix:
         """Differentiate along one axis."""
@@ -83,7 +105,7 @@ class Modes:
             else Matrix.identity(len(graded(m, self.degree)))
             for m, axes in zip(self.cell.factors, factor_axes(self.cell), strict=True)
         ]
-        return self._product(matrices, self, self._in_factors)
+        return self._product(matrices, self, self.in_factors)
 
     @lazy
     def derivatives(self) -> list[Matrix]:
@@ -113,14 +135,14 @@ class Modes:
             for j, axes in enumerate(factor_axes(onto.cell)):
                 if corners[ends[axes.start]][i] != corners[0][i]:
                     simplex_images += [corners[end][i] for end in ends[axes]]
-                    columns[:, i] = onto._in_factors[:, j]
+                    columns[:, i] = onto.in_factors[:, j]
             degree = max(self.degree, onto.degree)
             matrices.append(on_simplex.pull_back(m, degree, tuple(simplex_images)))
         minors = compound(affine_map(onto.cell, self.cell, images)[1], k)
         return Matrix.from_integers(minors).kron(self._product(matrices, onto, columns))
 
     @lazy
-    def _in_factors(self) -> Array:
+    def in_factors(self) -> Array:
         """Each mode's number in each factor, shape (modes, factors)."""
         numbers = np.empty((len(self), len(self.cell.factors)), int)
         for i, axes in enumerate(factor_axes(self.cell)):
@@ -134,7 +156,7 @@ class Modes:
         codes, wanted = np.zeros(len(self), int), np.zeros(len(onto), int)
         values = np.full(len(self), fmpq(1), object)
         for i, matrix in enumerate(matrices):
-            owners, found = matrix.entries_in_rows(self._in_factors[rows, i])
+            owners, found = matrix.entries_in_rows(self.in_factors[rows, i])
             codes = codes[owners] * matrix.shape[1] + matrix.columns[found]
             wanted = wanted * matrix.shape[1] + columns[:, i]
             is_wanted = np.zeros(max(codes.max(initial=0), wanted.max(initial=0)) + 1, bool)
@@ -147,3 +169,7 @@ class Modes:
         return Matrix(
             (len(self), len(onto)), rows, order[wanted[order].searchsorted(codes)], values
         )
+
+
+def _ints(exponents: Iterable[int]) -> Index:
+    return tuple(map(int, exponents))

@@ -5,24 +5,25 @@ In every matrix, row i expands the image of the i-th mode or monomial in graded 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from feecdb.calculus.cells import affine_map, simplex
+from feecdb.calculus.cells import Cell, affine_map, simplex
 from feecdb.calculus.indices import Index, graded, shifted
 from feecdb.calculus.modes import step
 from feecdb.exact.inverse import inverse
 from feecdb.exact.matrix import Matrix, rationals
 
 
-def _compose(degree: int, origin: Sequence[Any], axes: Sequence[Sequence[int]]) -> Matrix:
-    """Expand ψ_α(origin + axes @ t) in monomials of t."""
-    m, d = len(axes), len(axes[0])
-    ring = fmpq_mpoly_ctx.get(("t", d), "lex")
+def composed(
+    cell: Cell, exponents: Sequence[Index], origin: Sequence[Any], axes: Sequence[Sequence[Any]]
+) -> list[fmpq_mpoly]:
+    """Give each ψ_α(origin + axes @ t) as a polynomial in t, on any product of simplices."""
+    ring = fmpq_mpoly_ctx.get(("t", len(axes[0])), "lex")
     one = ring.constant(1)
     x = [one] + [
         sum((c * t for c, t in zip(row, ring.gens(), strict=True) if c), start * one)
@@ -32,27 +33,37 @@ def _compose(degree: int, origin: Sequence[Any], axes: Sequence[Sequence[int]]) 
     def affine(coefficients: Index) -> fmpq_mpoly:
         return sum((c * entry for c, entry in zip(coefficients, x, strict=True) if c), 0 * one)
 
-    cell = simplex(m)
-    modes = {(0,) * m: one}
-    for alpha in graded(m, degree)[1:]:
+    modes = {exponents[0]: one}
+    for alpha in exponents[1:]:
         rule = step(cell, alpha)
         multiple = affine(rule.linear) * modes[rule.parent]
         if rule.weight:
             multiple -= rule.weight * affine(rule.s) ** 2 * modes[rule.grandparent]
         modes[alpha] = multiple / rule.divisor
-    number = {alpha: j for j, alpha in enumerate(graded(d, degree))}
+    return list(modes.values())
+
+
+def coefficient_matrix(polynomials: Sequence[fmpq_mpoly], number: Mapping[Index, int]) -> Matrix:
+    """Give polynomials as rows, with a column for each numbered monomial."""
     return Matrix(
-        (len(modes), len(number)),
-        np.arange(len(modes)).repeat([len(mode) for mode in modes.values()]),
-        np.array([number[alpha] for mode in modes.values() for alpha in mode.monoms()], int),
-        rationals(c for mode in modes.values() for c in mode.coeffs()),
+        (len(polynomials), len(number)),
+        np.arange(len(polynomials)).repeat(list(map(len, polynomials))),
+        np.array([number[alpha] for p in polynomials for alpha in p.monoms()], int),
+        rationals(c for p in polynomials for c in p.coeffs()),
     )
+
+
+def compose(degree: int, origin: Sequence[Any], axes: Sequence[Sequence[int]]) -> Matrix:
+    """Expand ψ_α(origin + axes @ t) in monomials of t."""
+    m, d = len(axes), len(axes[0])
+    number = {alpha: j for j, alpha in enumerate(graded(d, degree))}
+    return coefficient_matrix(composed(simplex(m), graded(m, degree), origin, axes), number)
 
 
 @lru_cache(maxsize=32)
 def to_monomials(m: int, degree: int) -> Matrix:
     """Expand the modes in monomials."""
-    return _compose(degree, [0] * m, np.eye(m, dtype=int).tolist())
+    return compose(degree, [0] * m, np.eye(m, dtype=int).tolist())
 
 
 @lru_cache(maxsize=32)
@@ -64,7 +75,7 @@ def from_monomials(m: int, degree: int) -> Matrix:
 @lru_cache(maxsize=32)
 def from_centred_monomials(m: int, degree: int) -> Matrix:
     """Expand the monomials in modes, on an interval about its midpoint to keep their parity."""
-    return inverse(_compose(degree, [fmpq(1, 2)], [[1]])) if m == 1 else from_monomials(m, degree)
+    return inverse(compose(degree, [fmpq(1, 2)], [[1]])) if m == 1 else from_monomials(m, degree)
 
 
 @lru_cache(maxsize=256)
@@ -74,7 +85,7 @@ def pull_back(m: int, degree: int, images: Index) -> Matrix:
         return Matrix.identity(len(graded(m, degree)))
     d = len(images) - 1
     origin, axes = affine_map(simplex(d), simplex(m), images)
-    return _compose(degree, origin.tolist(), axes.tolist()) @ from_monomials(d, degree)
+    return compose(degree, origin.tolist(), axes.tolist()) @ from_monomials(d, degree)
 
 
 @lru_cache(maxsize=32)

@@ -2,27 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell
-from feecdb.calculus.indices import Index, alternators
 from feecdb.errors import InvalidArgument
-from feecdb.exact import simplex as on_simplex
+from feecdb.exact.balls import with_certainty
+from feecdb.exact.definition import Definition
 from feecdb.exact.derivative import derivative_into
 from feecdb.exact.dual import Part, prove_dual
 from feecdb.exact.expansions import ModalForms, sum_of_products
 from feecdb.exact.matrix import Matrix
 from feecdb.exact.operators import Modes
+from feecdb.memory import check_memory
 from feecdb.record import Record, product_blocks
 
-#: The coefficients of a polynomial, as {exponents: (numerator, denominator)}.
-Polynomial = dict[Index, tuple[int, int]]
+T = TypeVar("T")
+
+#: What one entry of an exact matrix takes at its peak.
+ENTRY_BYTES = 300
 
 
-def _read(record: Record, part: int, name: str) -> ModalForms:
+def exactly(compute: Callable[[], T], *records: Record) -> T:
+    """Compute with some elements: in balls, if any of them is irrational."""
+    return compute() if all(record.fact("exact") for record in records) else with_certainty(compute)
+
+
+def read_forms(record: Record, part: int, name: str) -> ModalForms:
+    """Read a part's ``"coefficients"`` or ``"dof_matrix"``."""
     arrays, path = record.arrays, f"parts/{part}"
     cell = Cell(tuple(arrays[f"{path}/factors"].tolist()))
     modes = Modes(cell, map(tuple, arrays[f"{path}/modes"].tolist()))
@@ -30,26 +41,51 @@ def _read(record: Record, part: int, name: str) -> ModalForms:
     return ModalForms(modes, k, Matrix.from_arrays(arrays, f"{path}/{name}"))
 
 
-def multiplied_out(record: Record, name: str) -> ModalForms:
-    """Give the whole element's ``"coefficients"`` or ``"dof_matrix"``, still sparse."""
+def solved_parts(record: Record, *, on_cube: bool = True) -> list[Part]:
+    """Give the parts, solved again if the record has only their roundings.
+
+    With `on_cube`, a cone's part is as the solve has it, and else as it is stored.
+    """
+    count = record.arrays["product/parts"].max() + 1
+    if record.fact("exact") and not (on_cube and record.fact("cone")):
+        return [_stored_part(record, number) for number in range(count)]
+    element = Definition.of(record.id)
+    if not element.is_product:
+        return [element.part]
+    stored = (read_forms(record, number, "coefficients") for number in range(count))
+    return [element.factor(forms.modes.cell.n, forms.k).part for forms in stored]
+
+
+def _stored_part(record: Record, number: int) -> Part:
+    return Part(*(read_forms(record, number, name) for name in ("coefficients", "dof_matrix")))
+
+
+def multiplied_out(record: Record, factors: Sequence[ModalForms]) -> ModalForms:
+    """Put the parts' bases, or their functionals, together as the whole element's, still sparse."""
     blocks = product_blocks(record.arrays)
-    parts = {p: _read(record, p, name) for p in {p for block in blocks for p in block}}
-    forms = sum_of_products([[parts[p] for p in block] for block in blocks])
-    return forms._replace(matrix=forms.matrix.take(np.concatenate([*blocks.values()]).argsort()))
+    entries = sum(math.prod(len(factors[p].matrix.rows) for p in block) for block in blocks)
+    check_memory(f"the multiplied-out basis of {record.id}", ENTRY_BYTES * entries)
+    forms = sum_of_products([[factors[p] for p in block] for block in blocks])
+    return forms.take(np.concatenate([*blocks.values()]).argsort())
 
 
-def _whole(record: Record) -> Part:
-    return Part(multiplied_out(record, "coefficients"), multiplied_out(record, "dof_matrix"))
+def whole(record: Record, parts: Sequence[Part]) -> Part:
+    """Do that for both."""
+    return Part(*(multiplied_out(record, factors) for factors in zip(*parts, strict=True)))
 
 
 def as_one_part(record: Record) -> dict[str, Array]:
     """Lay out a product's sparse matrices as if it had been solved whole."""
-    basis, functionals = _whole(record)
-    return {
-        "parts/0/modes": basis.modes.as_array(),
-        **basis.matrix.to_arrays("parts/0/coefficients"),
-        **functionals.matrix.to_arrays("parts/0/dof_matrix"),
-    }
+
+    def lay_out() -> dict[str, Array]:
+        basis, functionals = whole(record, solved_parts(record))
+        return {
+            "parts/0/modes": basis.modes.as_array(),
+            **basis.matrix.to_arrays("parts/0/coefficients"),
+            **functionals.matrix.to_arrays("parts/0/dof_matrix"),
+        }
+
+    return exactly(lay_out, record)
 
 
 def derivative_between(source: Record, target: Record) -> dict[str, Array]:
@@ -60,27 +96,20 @@ def derivative_between(source: Record, target: Record) -> dict[str, Array]:
             f"d of {key} gives {key.k + 1}-forms on the {key.cell.name}, "
             f"but {other} has {other.k}-forms on the {other.cell.name}"
         )
-    matrix = derivative_into(multiplied_out(source, "coefficients"), _whole(target))
-    if matrix is None:
-        raise InvalidArgument(f"{other} does not hold du for every u in {key}; {key.next()} does")
-    return matrix.to_arrays("d")
+
+    def lay_out() -> dict[str, Array]:
+        basis = multiplied_out(source, [part.basis for part in solved_parts(source)])
+        matrix = derivative_into(basis, whole(target, solved_parts(target)))
+        if matrix is None:
+            raise InvalidArgument(
+                f"{other} does not hold du for every u in {key}; {key.next()} does"
+            )
+        return matrix.to_arrays("d")
+
+    return exactly(lay_out, source, target)
 
 
 def prove_again(record: Record) -> None:
-    """Check that each stored basis is dual to its stored DOFs."""
-    for part in range(record.arrays["product/parts"].max() + 1):
-        prove_dual(*(_read(record, part, name).matrix for name in ("dof_matrix", "coefficients")))
-
-
-def in_monomials(record: Record, dofs: Sequence[int]) -> list[list[Polynomial]]:
-    """Expand some basis functions in monomials, component by component."""
-    modes, k, matrix = multiplied_out(record, "coefficients")
-    width = len(alternators(modes.cell.n, k))
-    change = Matrix.identity(width).kron(modes.each_factor(on_simplex.to_monomials))
-    expanded = (matrix.take(np.array(dofs, int)) @ change).sorted()
-    forms: list[list[Polynomial]] = [[{} for _ in range(width)] for _ in dofs]
-    entries = zip(expanded.rows.tolist(), expanded.columns.tolist(), expanded.values, strict=True)
-    for row, column, value in entries:
-        component, mode = divmod(column, len(modes))
-        forms[row][component][modes.exponents[mode]] = int(value.p), int(value.q)
-    return forms
+    """Check that each stored basis is dual to its stored DOFs, unless both are rounded."""
+    for basis, functionals in solved_parts(record, on_cube=False) if record.fact("exact") else ():
+        prove_dual(functionals.matrix, basis.matrix)

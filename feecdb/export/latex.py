@@ -3,34 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
-import sympy
-
+from feecdb.calculus.indices import Index
 from feecdb.element.element import Element
-from feecdb.element.symbolic import variables
 from feecdb.errors import TooLarge
+from feecdb.exact.formulas import Terms, in_monomials, most_terms
 
 #: About 200 pages.
 MAX_TERMS = 100_000
 
 
-def count_terms(element: Element) -> int:
-    """Bound the number of terms of one basis function."""
-    is_product = element._record.arrays["product/parts"].shape[1] > 1
-    components = 1 if is_product and max(element.cell.factors) == 1 else len(element.components)
-    return components * len(element.modes)
-
-
-def pieces(element: Element, form: Sequence[Any]) -> list[str]:
+def pieces(element: Element, form: Sequence[Terms]) -> list[str]:
     """Write a form as pieces of LaTeX, between which a line may break."""
-    names = [sympy.latex(x) for x in variables(element.n)]
+    names = variable_names(element.n)
     result: list[str] = []
-    for sigma, polynomial in zip(element.components, form, strict=True):
-        if polynomial.is_zero:
-            continue
-        terms = [_term(names, alpha, c) for alpha, c in sorted(polynomial.terms(), key=_by_degree)]
-        if sigma:
+    for sigma, component in zip(element.components, form, strict=True):
+        terms = [_term(names, *term) for term in sorted(component.items(), key=_by_degree)]
+        if sigma and terms:
             alternator = r" \wedge ".join(f"d{names[i]}" for i in sigma)
             if len(terms) > 1:
                 terms[0], terms[-1] = f"+ ({terms[0].removeprefix('+ ')}", f"{terms[-1]})"
@@ -39,27 +30,59 @@ def pieces(element: Element, form: Sequence[Any]) -> list[str]:
     return [result[0].removeprefix("+ "), *result[1:]]
 
 
-def _by_degree(term: tuple[tuple[int, ...], Any]) -> tuple[int, list[int]]:
+def variable_names(n: int) -> list[str]:
+    """Name the coordinates."""
+    return list("xyz"[:n]) if n <= 3 else [f"x_{{{i}}}" for i in range(n)]
+
+
+def _by_degree(term: tuple[Index, Any]) -> tuple[int, list[int]]:
     return -sum(term[0]), [-a for a in term[0]]
 
 
-def _term(names: list[str], alpha: tuple[int, ...], coefficient: Any) -> str:
-    powers = [x if a == 1 else f"{x}^{{{a}}}" for x, a in zip(names, alpha, strict=True) if a]
-    size = [] if powers and abs(coefficient) == 1 else [sympy.latex(abs(coefficient))]
+def _power(base: str, exponent: int) -> str:
+    return base if exponent == 1 else f"{base}^{{{exponent}}}"
+
+
+def number(size: Fraction | float) -> str:
+    """Write a positive coefficient; a rounded one, with six digits."""
+    if isinstance(size, float):
+        digits, _, exponent = f"{size:.6g}".partition("e")
+        return rf"{digits} \cdot 10^{{{int(exponent)}}}" if exponent else digits
+    return (
+        rf"\frac{{{size.numerator}}}{{{size.denominator}}}" if size.denominator > 1 else str(size)
+    )
+
+
+def _term(names: list[str], alpha: Index, coefficient: Fraction | float) -> str:
+    powers = [_power(x, a) for x, a in zip(names, alpha, strict=True) if a > 0]
+    if alpha[-1] < 0:
+        pole = f"1 - {names[-1]}" if alpha[-1] == -1 else _power(f"(1 - {names[-1]})", -alpha[-1])
+        powers = [rf"\frac{{{' '.join(powers)}}}{{{pole}}}"]
+    size = [] if powers and abs(coefficient) == 1 else [number(max(coefficient, -coefficient))]
     return " ".join(["+" if coefficient > 0 else "-", *size, *powers])
+
+
+def formulas(element: Element, dofs: Sequence[int]) -> list[list[str]]:
+    """Write some basis functions, each in `pieces`."""
+    return [pieces(element, form) for form in in_monomials(element._record, dofs)]
+
+
+def count_terms(element: Element) -> int:
+    """Bound the number of terms of one basis function."""
+    return most_terms(element._record)
 
 
 def document(element: Element) -> str:
     """Write the whole basis as a document that compiles by itself."""
-    if (terms := element.dim * count_terms(element)) > MAX_TERMS:
+    if (terms := element.dim * most_terms(element._record)) > MAX_TERMS:
         raise TooLarge(
             f"the basis of {element.key} has up to {terms:,} terms, and the limit for LaTeX is "
             f"{MAX_TERMS:,}; the json format has the exact basis of any element"
         )
     cell = element.cell.name.replace("×", r"$\times$")
     functions = [
-        rf"\hangindent=3em $\varphi_{{{i}}} = {' '.join(pieces(element, form))}$"
-        for i, form in enumerate(element.basis())
+        rf"\hangindent=3em $\varphi_{{{i}}} = {' '.join(form)}$"
+        for i, form in enumerate(formulas(element, range(element.dim)))
     ]
     return "\n".join(
         [

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
+from feecdb.calculus.published_rules import SOURCES, published_rule
 from feecdb.errors import InvalidArgument, StoreError
 from feecdb.export.output import write_bytes
 
@@ -26,7 +30,25 @@ def _sources() -> Path:
     return installed if installed.is_dir() else Path(__file__).parents[2] / "native"
 
 
+def _published_rules() -> Iterator[str]:
+    yield "/* The rules of H. Xiao and Z. Gimbutas (2010), and on tetrahedra above degree 15 those of"
+    yield " * J. Jaskowiec and N. Sukumar (2021), from the modepy package. */"
+    entries = []
+    for m, degree in ((m, q) for m in SOURCES for q in range(max(SOURCES[m].values()) + 1)):
+        if rule := published_rule(m, degree):
+            yield f"static const double rule_{m}_{degree}[] = {{"
+            yield from (
+                f"    {', '.join(map(repr, row))}," for row in np.column_stack(rule).tolist()
+            )
+            yield "};"
+            entries.append(f"    {{{m}, {degree}, {len(rule[1])}, rule_{m}_{degree}}},")
+    yield "static const struct published_rule published_rules[] = {"
+    yield from [*entries, "    {0, 0, 0, NULL}};", ""]
+
+
 def _joined(path: Path) -> str:
+    if path.name == "published_rules.inc":
+        return "\n".join(_published_rules())
     text = path.read_text(encoding="utf-8")
     return _INCLUDE.sub(lambda line: f"\n{_joined(path.parent / line[1])}", text)
 

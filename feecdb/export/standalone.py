@@ -12,7 +12,7 @@ import numpy as np
 from feecdb.arrays import Array
 from feecdb.calculus.cells import face_shapes
 from feecdb.calculus.indices import compound
-from feecdb.calculus.quadrature import check_degree, quadrature
+from feecdb.calculus.quadrature import Rule, check_degree, quadrature
 from feecdb.element.element import Element
 from feecdb.errors import TooLarge, size_text
 from feecdb.export.output import new_hdf5, replacing, write_in_slabs
@@ -32,10 +32,10 @@ class _Dataset(NamedTuple):
     rows: Callable[[slice], Array]
 
 
-def _table_on(element: Element, face: tuple[int, ...], group: str, degree: int) -> list[_Dataset]:
+def _table_on(element: Element, face: tuple[int, ...], group: str, rule: Rule) -> list[_Dataset]:
     """List the four arrays of a table on a facet, or on the cell itself."""
     origin, axes = element.cell.face_map(face)
-    points, weights = quadrature(element.cell.face_shape(face), degree)
+    points, weights = quadrature(element.cell.face_shape(face), *rule)
 
     def trace(form_degree: int, slab: slice) -> Array:
         x = origin + points[slab] @ axes.T
@@ -53,20 +53,22 @@ def _table_on(element: Element, face: tuple[int, ...], group: str, degree: int) 
     return datasets
 
 
-def _trace_tables(element: Element, degree: int) -> Iterator[_Dataset]:
+def _trace_tables(element: Element, rule: Rule) -> Iterator[_Dataset]:
     for number, facet in enumerate(element.cell.faces(element.n - 1)):
-        yield from _table_on(element, facet, f"traces/{degree}/{number}", degree)
+        yield from _table_on(element, facet, f"traces/{rule}/{number}", rule)
 
 
 def standalone(element: Element) -> Record:
-    """Add the facets' signs, and their tables if the cell's own table is dense."""
+    """Add the proxy, the facets' signs, and their tables if the cell's own table is dense."""
     attributes, stored = element._record
     cell, degree = element.cell, attributes["table_degree"]
     sign_of = dict(zip(cell.faces(cell.n - 1), cell.facet_signs, strict=True))
     arrays = {**stored, "faces/sign": np.array([sign_of.get(f, 0) for f in face_shapes(cell)])}
     if has_dense_table(element.key, degree):
-        arrays |= {name: rows(slice(None)) for name, _, rows in _trace_tables(element, degree)}
-    return Record(attributes, arrays)
+        arrays |= {
+            name: rows(slice(None)) for name, _, rows in _trace_tables(element, Rule(degree))
+        }
+    return Record({**attributes, "proxy": element.proxy or "none"}, arrays)
 
 
 def _check_size(element: Element, size: int) -> None:
@@ -77,15 +79,15 @@ def _check_size(element: Element, size: int) -> None:
         )
 
 
-def write_with_tables(element: Element, path: str, degrees: Sequence[int]) -> None:
-    """Write the HDF5 file with dense tables at these degrees, in bounded memory."""
-    degrees = sorted(set(map(check_degree, degrees)))
+def write_with_tables(element: Element, path: str, degrees: Sequence[int], kind: str) -> None:
+    """Write the HDF5 file with dense tables at some degrees, or the default, in slabs."""
+    degrees = sorted(set(map(check_degree, degrees))) or [element._rule(None, kind).degree]
     _check_size(element, sum(sum(table_bytes(element.key, q).values()) for q in degrees))
     (whole,) = element.cell.faces(element.n)
     added: list[_Dataset] = []
-    for degree in degrees:
-        added += _table_on(element, whole, f"tables/{degree}", degree)
-        added += _trace_tables(element, degree)
+    for rule in (element._rule(degree, kind) for degree in degrees):
+        added += _table_on(element, whole, f"tables/{rule}", rule)
+        added += _trace_tables(element, rule)
     size = sum(8 * math.prod(dataset.shape) for dataset in added)
     _check_size(element, size)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import zipfile
 from collections.abc import Iterator
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -43,6 +43,9 @@ class Tabulation:
         for slab in point_slabs(self.shape, 1):
             yield slab, self.element.tabulate(self.points[slab], self.derivatives)
 
+    def _facts(self) -> dict[str, Any]:
+        return self.element.key._asdict() | {"variant": self.element.variant}
+
     def _labels(self) -> dict[str, Array]:
         return {
             "points": self.points,
@@ -52,7 +55,7 @@ class Tabulation:
 
     def _write_hdf5(self, path: str) -> None:
         with new_hdf5(path) as file:
-            file.attrs.update(self.element.key._asdict())
+            file.attrs.update(self._facts())
             file.update(self._labels())
             values = file.create_dataset("values", self.shape, "<f8")
             for slab, table in self._slabs():
@@ -60,7 +63,7 @@ class Tabulation:
 
     def _write_npz(self, path: str) -> None:
         with zipfile.ZipFile(path, "w") as archive:
-            for name, array in (self.element.key._asdict() | self._labels()).items():
+            for name, array in (self._facts() | self._labels()).items():
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
                     np.save(file, array)
             with archive.open("values.npy", "w", force_zip64=True) as file:

@@ -1,4 +1,4 @@
-"""The two ways to define a family: by its spaces, or as a product of complexes."""
+"""The ways to define a family: by spaces and weights, by spaces alone, or as a product."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ class Family(ABC):
     max_r: Mapping[int, int] = {1: 64, 2: 24, 3: 12, 4: 6, 5: 4, 6: 2}
     #: The first file format that has the family.
     format = 1
+    #: How far a form's degree in one variable can pass r.
+    extra_degree = 0
     #: If d lowers r, the family that takes over where r would be 0. If None, d keeps r.
     trimmed: str | None = None
 
@@ -39,12 +41,16 @@ class Family(ABC):
         """Count the DOFs on one face."""
 
 
-class MomentFamily(Family):
-    """A family on simplices or cubes, given by its shape functions and its moments' weights."""
+class SolvedFamily(Family):
+    """A family whose elements are solved whole, from their shape functions."""
 
     @abstractmethod
     def shape_functions(self, n: int, k: int, r: int) -> Space:
-        """Return the k-forms of the element."""
+        """Return the k-forms of the element; for a cone, pulled back to the cube."""
+
+
+class MomentFamily(SolvedFamily):
+    """A family on simplices or cubes, given by its shape functions and its moments' weights."""
 
     @abstractmethod
     def weights(self, d: int, j: int, r: int) -> Space:
@@ -62,6 +68,20 @@ class MomentFamily(Family):
         """Count the DOFs face by face."""
         cell = self.cell(n)
         return sum(count_faces(cell, d) * self.count_weights(d, d - k, r) for d in range(k, n + 1))
+
+
+class DerivedFamily(SolvedFamily):
+    """A family on cubes or cones, whose DOFs follow from its spaces: see `feecdb.exact.derived`."""
+
+    format = 2
+    weight_formula = ""
+    #: A product family on cubes that holds the shape functions, at a degree so much higher.
+    ambient: ProductFamily
+    ambient_gain: int
+
+    def neighbour(self, shape: Cell) -> Family | None:
+        """Name the family whose DOFs the faces of some shape must have, if there is one."""
+        return None
 
 
 class ProductFamily(Family):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from feecdb.calculus.cells import Cell, simplex
@@ -14,13 +15,15 @@ from feecdb.calculus.modes import step
 
 
 class Space(NamedTuple):
-    """All forms up to `degree`, plus independent homogeneous forms of higher degree.
+    """All forms up to `degree`, plus forms that are independent of those and of each other.
 
-    The space must not change under translation, so that the origin of `extra` is free.
+    The degree is the total one, or with `in_each_variable` that of Q_r. On a cube, `extra` is
+    written in coordinates about the centre, so that each form is even or odd in each of them.
     """
 
     degree: int
     extra: Sequence[Form] = ()
+    in_each_variable: bool = False
 
 
 def count_full(n: int, k: int, r: int) -> int:
@@ -53,6 +56,15 @@ def koszul_basis(cell: Cell, k: int, r: int) -> list[Form]:
 def trimmed(n: int, k: int, r: int) -> Space:
     """Return P⁻_rΛ^k = P_(r−1)Λ^k + κH_(r−1)Λ^(k+1) on the simplex."""
     return Space(r) if k == 0 else Space(r - 1, koszul_basis(simplex(n), k, r))
+
+
+def tensor_forms(n: int, k: int, r: int) -> list[Form]:
+    """List the monomial basis of Q⁻_rΛ^k: of degree below r in the alternator's variables."""
+    return [
+        Form.monomial(alpha, sigma)
+        for sigma in alternators(n, k)
+        for alpha in product(*(range(r + (i not in sigma)) for i in range(n)))
+    ]
 
 
 def j_forms(n: int, k: int, r: int) -> list[Form]:

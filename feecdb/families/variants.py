@@ -2,7 +2,14 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from feecdb.calculus.cells import Cell
+from feecdb.calculus.forms import Number
+from feecdb.calculus.indices import Index
 from feecdb.families.kinds import Family
+from feecdb.families.nodes import lattice
 
 DEFAULT_VARIANT = "moments"
 
@@ -12,7 +19,43 @@ class Variant:
 
     name = DEFAULT_VARIANT
     title = "dual to moments"
+    #: Whether its DOFs, and so its basis, are rational.
+    is_exact = True
 
     def exists(self, family: Family, n: int, k: int, r: int) -> bool:
         """Tell whether an element has this variant."""
         return True
+
+
+MOMENTS = Variant()
+
+
+class Box(NamedTuple):
+    """The integral of one component over corner + [0, lengths], along the axes that have length.
+
+    With no length at all it is a value at a point. The numbers are FLINT's rationals or balls.
+    """
+
+    corner: tuple[Number, ...]
+    lengths: tuple[Number, ...]
+    component: Index
+
+
+class NodalVariant(Variant, ABC):
+    """DOFs at the nodes that `feecdb.families.nodes` makes from nodes on the interval."""
+
+    @abstractmethod
+    def nodes(self, degree: int) -> list[Number]:
+        """List degree + 1 increasing nodes in [0, 1] for 0-forms, which include both ends."""
+
+    def top_nodes(self, degree: int) -> list[Number]:
+        """List the same for n-forms, which need not."""
+        return self.nodes(degree)
+
+    def boxes(self, shape: Cell, k: int, degree: int) -> list[Box]:
+        """List the DOFs inside a simplex or a cone, of its 0-forms or its n-forms."""
+        if k == 0:
+            points = lattice(shape, self.nodes, degree, margin=1)
+        else:
+            points = lattice(shape, self.top_nodes, degree, margin=0) if k == shape.n else []
+        return [Box(point, (0,) * shape.n, tuple(range(k))) for point in points]

@@ -8,7 +8,6 @@ import basix
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import faces_by_shape
 from feecdb.calculus.quadrature import quadrature
 from feecdb.element.maps import proxy_matrix
 from feecdb.errors import InvalidArgument
@@ -73,15 +72,16 @@ def _legendre(cell: Any, degree: int, points: Array) -> Array:
 
 def _functionals(element: Element, cell: Any, to_vector: Array) -> tuple[Any, Any]:
     """Give each face's points and weights in Basix's order, matching faces by their vertices."""
-    width, shapes = len(to_vector), list(faces_by_shape(element.cell).values())
-    on_face = {}
-    for moments in element._interpolator(None).moments:
-        faces = shapes[moments.number]
-        pieces = zip(faces, np.split(moments.points, len(faces)), moments.matrices(), strict=True)
-        for face, points, matrix in pieces:
-            weights = matrix.toarray().reshape(-1, len(points), width) @ to_vector
-            on_face[face] = points, np.ascontiguousarray(weights.transpose(0, 2, 1)[..., None])
-    empty = np.zeros((0, element.n)), np.zeros((0, width, 0, 1))
-    found = [[on_face.get(tuple(face), empty) for face in faces] for faces in basix.topology(cell)]
+    width, interpolator = len(to_vector), element._interpolator(None)
+    matrix, on_face = interpolator.matrix(), {}
+    for d, ranges in enumerate(element.face_dofs):
+        for face, dofs in zip(element.cell.faces(d), ranges, strict=True):
+            rows = matrix[dofs.start : dofs.stop]
+            used = np.unique(rows.indices // width)
+            columns = (width * used[:, None] + np.arange(width)).ravel()
+            weights = rows[:, columns].toarray().reshape(len(dofs), len(used), width) @ to_vector
+            weights = np.ascontiguousarray(weights.transpose(0, 2, 1)[..., None])
+            on_face[face] = interpolator.points[used], weights
+    found = [[on_face[tuple(face)] for face in faces] for faces in basix.topology(cell)]
     found += [[]] * (3 - element.n)
     return [[x for x, _ in faces] for faces in found], [[m for _, m in faces] for faces in found]

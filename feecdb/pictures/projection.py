@@ -8,6 +8,7 @@ import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell, Face, factor_axes
+from feecdb.calculus.cones import is_cone
 
 #: Where each axis points, as (right, up, away from the viewer).
 _VIEWS = {
@@ -17,10 +18,13 @@ _VIEWS = {
     (1, 1, 1): [[1, 0, 0], [0.52, 0.36, 1], [0, 1, 0]],
     (2, 1): [[0.92, -0.28, -0.7], [1.26, 0.14, 0.2], [0, 0.86, 0]],
 }
+_OF_THE_PYRAMID = [[0.85, -0.16, -0.4], [0.42, 0.3, 0.85], [0.62, 0.98, -0.1]]
 
 
 @cache
 def _axes(cell: Cell) -> Array:
+    if is_cone(cell):
+        return np.array(_OF_THE_PYRAMID)
     if cell.factors in _VIEWS:
         return np.array(_VIEWS[cell.factors], float)
     # Otherwise a simplex becomes a regular polygon, and intervals fan out evenly.

@@ -113,8 +113,8 @@ async def element_page(
             about=describe(wanted, element.max_degree, row.fingerprint),
             stored={other.key for other in service.find({"n": [key.n]})},
             functions=[
-                (i, element._face_of_dof(i), latex.pieces(element, form))
-                for i, form in zip(dofs, element.basis(dofs), strict=True)
+                (i, element._face_of_dof(i), form)
+                for i, form in zip(dofs, latex.formulas(element, dofs), strict=True)
             ],
             has_latex=element.dim * latex.count_terms(element) <= latex.MAX_TERMS,
             page=page,

@@ -36,7 +36,7 @@ _FORMAT_1 = (
     r"|tables/\d+(\.compact)?/(points|weights|values|d)"
 )
 _FORMAT_2 = (
-    rf"{_FORMAT_1}|dofs/(nodes|levels)|boxes/\d+/(corners|lengths|components)"
+    rf"{_FORMAT_1}|dofs/(nodes|levels)|combination/offsets|boxes/\d+/(corners|lengths|components)"
     rf"|(combination|parts/0/d_coefficients)/{_SPARSE}"
 )
 DATASETS = {1: _FORMAT_1, 2: _FORMAT_2}

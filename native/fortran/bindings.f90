@@ -34,8 +34,33 @@
   procedure(c_borrowed), bind(c, name="feecdb_vertices") :: c_vertices
   procedure(c_borrowed), bind(c, name="feecdb_interpolation_points") :: c_interpolation_points
   procedure(c_borrowed), bind(c, name="feecdb_derivative_matrix") :: c_derivative_matrix
+  procedure(c_borrowed), bind(c, name="feecdb_variant") :: c_variant
+  procedure(c_borrowed), bind(c, name="feecdb_nodes") :: c_nodes
+  procedure(c_borrowed), bind(c, name="feecdb_levels") :: c_levels
 
   interface
+    integer(c_int) function c_transfer_matrix(e, target, child, out) &
+        bind(c, name="feecdb_transfer_matrix")
+      import
+      type(c_ptr), value :: e, target, child, out
+    end function
+    integer(c_int) function c_open_integrals(e, form, integrals) bind(c, name="feecdb_open_integrals")
+      import
+      type(c_ptr), value :: e
+      integer(c_int), value :: form
+      type(c_ptr), intent(out) :: integrals
+    end function
+    subroutine c_close_integrals(integrals) bind(c, name="feecdb_close_integrals")
+      import
+      type(c_ptr), value :: integrals
+    end subroutine
+    integer(c_int) function c_cell_matrix(integrals, m, jacobian, coefficient, ids, out) &
+        bind(c, name="feecdb_cell_matrix")
+      import
+      type(c_ptr), value :: integrals, jacobian, coefficient, out
+      integer(c_int), value :: m
+      integer(c_int64_t), intent(in), optional :: ids(*)
+    end function
     integer(c_size_t) function c_length(text) bind(c, name="strlen")
       import
       type(c_ptr), value :: text

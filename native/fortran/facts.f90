@@ -37,6 +37,12 @@
     text = from_c(c_family(e%handle))
   end function
 
+  function feecdb_variant(e) result(text)
+    type(feecdb_element), intent(in) :: e
+    character(:), allocatable :: text
+    text = from_c(c_variant(e%handle))
+  end function
+
   function feecdb_fingerprint(e) result(text)
     type(feecdb_element), intent(in) :: e
     character(:), allocatable :: text
@@ -107,6 +113,21 @@
     type(feecdb_element), intent(in) :: e
     real(c_double) :: points(feecdb_n(e), feecdb_interpolation_size(e))
     points = reshape(copy_of_reals(c_interpolation_points(e%handle), size(points)), shape(points))
+  end function
+
+  ! These two are empty where C has NULL.
+  function feecdb_nodes(e) result(nodes)
+    type(feecdb_element), intent(in) :: e
+    real(c_double), allocatable :: nodes(:, :)
+    allocate(nodes(feecdb_n(e), merge(feecdb_dim(e), 0, c_associated(c_nodes(e%handle)))))
+    nodes(:, :) = reshape(copy_of_reals(c_nodes(e%handle), size(nodes)), shape(nodes))
+  end function
+
+  function feecdb_levels(e) result(levels)
+    type(feecdb_element), intent(in) :: e
+    integer, allocatable :: levels(:)
+    allocate(levels(merge(feecdb_dim(e), 0, c_associated(c_levels(e%handle)))))
+    levels(:) = copy_of_integers(c_levels(e%handle), size(levels))
   end function
 
   integer function feecdb_get_face(e, d, i, face) result(status)

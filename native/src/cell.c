@@ -1,7 +1,7 @@
 /* The reference cell and its faces. */
 
 static struct cell read_cell(struct reader *reader, const char *name) {
-    struct cell cell = {0, ANY, {0}};
+    struct cell cell = {0, ANY, {0}, false};
     const int *factors = read_integers(reader, TEMPORARY, name, 1, &cell.factor_count, MAX_N);
     expect(reader, cell.factor_count <= MAX_N, "has too many factors");
     for (int i = 0; i < cell.factor_count; i++) {
@@ -13,11 +13,18 @@ static struct cell read_cell(struct reader *reader, const char *name) {
     return cell;
 }
 
+static struct cell unit_cube(int n) {
+    struct cell cube = {n, n, {0}, false};
+    for (int i = 0; i < n; i++)
+        cube.factors[i] = 1;
+    return cube;
+}
+
 static int count_vertices(const struct cell *cell) {
     int count = 1;
     for (int i = 0; i < cell->factor_count; i++)
         count *= cell->factors[i] + 1;
-    return count;
+    return cell->is_cone ? count / 2 + 1 : count;
 }
 
 /* The first axis of the factor that `axis` lies in. */
@@ -56,6 +63,9 @@ static int read_face_shapes(struct reader *reader) {
     for (int s = 0; s < element->shape_count; s++) {
         struct shape *shape = &element->shapes[s];
         shape->cell = read_cell(reader, named(reader, "shapes/%d/factors", s));
+        shape->cell.is_cone = element->cell.is_cone && shape->cell.n == element->cell.n;
+        expect(reader, !shape->cell.is_cone || shape->cell.factor_count == shape->cell.n,
+               "is no cube");
         shape->vertex_count = count_vertices(&shape->cell);
     }
 

@@ -19,7 +19,22 @@ static void read_facts(struct reader *reader) {
     element->factor_degree = read_integer(reader, "factor_degree", MAX_DEGREE / 2);
     element->cell = read_cell(reader, "cell/factors");
     expect(reader, n > 0 && element->cell.n == n, "does not add up to n");
+    element->variant = element->format > 1 ? read_text(reader, "variant") : "moments";
+    element->cell.is_cone = element->format > 1 && read_integer(reader, "cone", 1);
+    expect(reader, !element->cell.is_cone || (n > 2 && element->cell.factor_count == n),
+           "is set for a cell that is no cube");
     element->proxy = usual_proxy(n, element->k);
+}
+
+/* An export that was made by a classical name says which proxy that stands for. */
+static void read_proxy(struct reader *reader) {
+    feecdb_array array = {0};
+    const int status = reader->fetch(reader->source, "proxy", &array);
+    if (status == FEECDB_NOT_FOUND)
+        return;
+    const bool is_flux = strcmp(read_text(reader, "proxy"), "div") == 0;
+    if (is_flux && reader->element->k == reader->element->cell.n - 1)
+        reader->element->proxy = FEECDB_DIV;
 }
 
 static void read_element(struct reader *reader, int purposes) {
@@ -33,6 +48,7 @@ static void read_element(struct reader *reader, int purposes) {
     if (purposes & FOR_ORIENTATION)
         read_orientation(reader);
     if (purposes & FOR_OPERATORS) {
+        read_proxy(reader);
         read_interpolation(reader);
         element->d = read_sparse(reader, KEPT, "d", ANY, element->dim);
     }
@@ -90,6 +106,10 @@ void feecdb_close(feecdb_element *element) {
 }
 
 const char *feecdb_family(const feecdb_element *element) { return element ? element->family : ""; }
+
+const char *feecdb_variant(const feecdb_element *element) {
+    return element ? element->variant : "";
+}
 
 const char *feecdb_fingerprint(const feecdb_element *element) {
     return element ? element->fingerprint : "";

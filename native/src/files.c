@@ -66,8 +66,11 @@ int feecdb_open_stored(const char *store, const char *family, int n, int k, int 
         return missing_argument(__func__);
     if (!is_word(family, "ABCDEFGHIJKLMNOPQRSTUVWXYZ-"))
         return fail(FEECDB_INVALID_ARGUMENT, "a family is written as P- or S, found '%s'", family);
-    if (variant && *variant && strcmp(variant, "moments") != 0)
-        return fail(FEECDB_INVALID_ARGUMENT, "unknown variant '%s'", variant);
+    variant = variant && *variant ? variant : "moments";
+    if (!is_word(variant, "abcdefghijklmnopqrstuvwxyz"))
+        return fail(FEECDB_INVALID_ARGUMENT, "a variant is written as spectral, found '%s'",
+                    variant);
+    const bool is_default = strcmp(variant, "moments") == 0;
     const char *rest = "";
     const char *root = store && *store ? store : default_store(&rest);
     if (!root || strstr(root, "://"))
@@ -75,17 +78,18 @@ int feecdb_open_stored(const char *store, const char *family, int n, int k, int 
                     root ? root : "neither FEECDB_STORE nor a home");
 
     char path[MAX_PATH_BYTES];
-    const int length = snprintf(path, sizeof path, "%s%s/elements/%s/%s_%d_%d_%d.h5", root, rest,
-                                family, family, n, k, r);
+    const int length =
+        snprintf(path, sizeof path, "%s%s/elements/%s/%s_%d_%d_%d%s%s.h5", root, rest, family,
+                 family, n, k, r, is_default ? "" : ".", is_default ? "" : variant);
     if (length < 0 || length >= MAX_PATH_BYTES)
         return fail(FEECDB_INVALID_ARGUMENT, "the store's path is too long");
     const int status = feecdb_open(path, element);
     if (status == FEECDB_NOT_FOUND)
-        return fail(status, "%s %d %d %d is not in the store %s%s; `feecdb populate` builds it",
-                    family, n, k, r, root, rest);
+        return fail(status, "%s %d %d %d %s is not in the store %s%s; `feecdb populate` builds it",
+                    family, n, k, r, variant, root, rest);
     const feecdb_element *found = *element;
-    if (!found ||
-        (!strcmp(found->family, family) && found->cell.n == n && found->k == k && found->r == r))
+    if (!found || (!strcmp(found->family, family) && !strcmp(found->variant, variant) &&
+                   found->cell.n == n && found->k == k && found->r == r))
         return status;
     feecdb_close(*element);
     *element = NULL;

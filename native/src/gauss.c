@@ -1,4 +1,4 @@
-/* Collapsed Gauss-Jacobi rules on products of simplices. */
+/* Gauss-Jacobi rules on the interval. */
 
 /* The Jacobi polynomial P_order^(b, 0) at t in (-1, 1), and its derivative. */
 static double jacobi(int order, double b, double t, double *slope) {
@@ -36,40 +36,4 @@ static void gauss_jacobi(int order, int power, double *nodes, double *weights) {
         nodes[i] = (1 + t) / 2;
         weights[i] = 1 / ((1 - t) * (1 + t) * slope * slope);
     }
-}
-
-static size_t gauss_size(const struct cell *cell, int degree) {
-    size_t count = 1;
-    for (int axis = 0; axis < cell->n; axis++)
-        count *= degree / 2 + 1;
-    return count;
-}
-
-static void make_gauss_rule(const struct cell *cell, int degree, struct gauss_rule *rule) {
-    rule->cell = *cell;
-    rule->order = degree / 2 + 1;
-    rule->count = gauss_size(cell, degree);
-    for (int axis = 0; axis < cell->n; axis++) {
-        const int power = axis - factor_start(cell, axis);
-        gauss_jacobi(rule->order, power, rule->nodes[axis], rule->weights[axis]);
-    }
-}
-
-/* Fills in one point, and returns its weight. The last axis runs fastest, and a coordinate y scales
- * the earlier ones of its factor by 1 - y. */
-static double gauss_point(const struct gauss_rule *rule, size_t number, double *x) {
-    double weight = 1;
-    int axis = rule->cell.n;
-    for (int f = rule->cell.factor_count - 1; f >= 0; f--) {
-        double scale = 1;
-        for (int i = 0; i < rule->cell.factors[f]; i++) {
-            axis--;
-            const double y = rule->nodes[axis][number % rule->order];
-            weight *= rule->weights[axis][number % rule->order];
-            number /= rule->order;
-            x[axis] = scale * y;
-            scale *= 1 - y;
-        }
-    }
-    return weight;
 }

@@ -1,92 +1,124 @@
-/* The DOFs as quadrature sums. The trace on a face is integrated against the face's modes, and the
- * sparse weights combine those moments. Points come shape by shape, and then face by face. */
+/* Reading the DOFs, and interpolation. */
 
 enum { MAX_INTERPOLATION_POINTS = 1 << 22 };
 
-static void read_moments(struct reader *reader, int number, int degree, struct shape *shape) {
-    const int width = binomial(shape->cell.n, reader->element->k);
-    shape->modes = read_modes(reader, named(reader, "shapes/%d/modes", number), shape->cell);
-    const int moments = width * shape->modes.count;
+static void read_moments(struct reader *reader, int number, struct shape *shape) {
+    const feecdb_element *element = reader->element;
+    const int d = shape->cell.n;
+    shape->is_collapsed =
+        element->cell.is_cone && (shape->cell.is_cone || shape->cell.factor_count < d);
+    const struct cell home = shape->is_collapsed ? unit_cube(d) : shape->cell;
+    shape->modes = read_modes(reader, named(reader, "shapes/%d/modes", number), home);
+    const int moments = binomial(d, element->k) * shape->modes.count;
     expect_within(reader, "the number of moments on a face", moments, SCRATCH);
-    const int rule_degree = degree + shape->modes.factor_degree;
-    expect(reader, rule_degree <= MAX_DEGREE, "has too high a degree");
     named(reader, "shapes/%d/weights", number);
-    shape->weights = read_sparse(reader, KEPT, reader->name, shape->dof_count, moments);
-
-    struct gauss_rule *rule = reserve(reader, KEPT, 1, sizeof *rule);
-    make_gauss_rule(&shape->cell, rule_degree, rule);
-    shape->rule = rule;
+    shape->weights = read_sparse(reader, KEPT, reader->name, shape->plain_count, moments);
 }
 
-/* Steps to the next face that has DOFs, in the order of the points; NULL starts and ends. */
-static const struct face *next_with_dofs(const feecdb_element *element, const struct face *face) {
-    const struct face *end = element->faces + element->first_face[element->cell.n + 1];
-    const struct shape *shape = face ? face->shape : element->shapes;
-    const struct face *next = face ? face + 1 : element->faces;
-    for (; shape < element->shapes + element->shape_count; shape++, next = element->faces)
-        for (; next < end && shape->dof_count > 0; next++)
-            if (next->shape == shape)
-                return next;
-    return NULL;
+static void read_boxes(struct reader *reader, int number, struct shape *shape) {
+    int size[] = {shape->plain_count, shape->cell.n};
+    shape->corners = read_doubles(reader, KEPT, named(reader, "boxes/%d/corners", number), 2, size);
+    shape->lengths = read_doubles(reader, KEPT, named(reader, "boxes/%d/lengths", number), 2, size);
+    const int last = binomial(shape->cell.n, reader->element->k) - 1;
+    named(reader, "boxes/%d/components", number);
+    shape->components = read_integers(reader, KEPT, reader->name, 1, size, last);
+}
+
+/* Numbers the plain functionals, which are the DOFs unless a matrix combines them. */
+static void read_combination(struct reader *reader, bool is_combined) {
+    feecdb_element *element = reader->element;
+    const int count = element->first_face[element->cell.n + 1];
+    const char *name = is_combined ? "combination/offsets" : "faces/dof_offsets";
+    const int *offsets = read_offsets(reader, TEMPORARY, name, count);
+    for (int f = 0; f < count; f++) {
+        element->faces[f].first_plain = offsets[f];
+        element->faces[f].shape->plain_count = offsets[f + 1] - offsets[f];
+    }
+    for (int f = 0; f < count; f++)
+        expect(reader, element->faces[f].shape->plain_count == offsets[f + 1] - offsets[f],
+               "differs between faces of one shape");
+    if (is_combined) {
+        const feecdb_sparse matrix =
+            read_sparse(reader, TEMPORARY, "combination", element->dim, offsets[count]);
+        expect(reader, 0 < matrix.columns && matrix.columns <= MAX_INTERPOLATION_POINTS,
+               "has the wrong shape");
+        element->by_plain = transposed(reader, KEPT, &matrix);
+        double *norms = reserve(reader, KEPT, element->dim, sizeof *norms);
+        for (int e = 0; e < matrix.starts[matrix.rows]; e++)
+            norms[element->by_plain.indices[e]] += fabs(element->by_plain.values[e]);
+        element->dof_norms = norms;
+    }
+}
+
+static void read_dofs(struct reader *reader) {
+    feecdb_element *element = reader->element;
+    const char *functionals = element->format > 1 ? read_text(reader, "functionals") : "moments";
+    element->has_boxes = strcmp(functionals, "moments") != 0;
+    if (strcmp(functionals, "values") == 0)
+        element->nodes =
+            read_doubles(reader, KEPT, "dofs/nodes", 2, (int[]){element->dim, element->cell.n});
+    else if (element->has_boxes && strcmp(functionals, "integrals") != 0)
+        refuse(reader, FEECDB_NEWER_FORMAT, "the DOFs are of an unknown kind: upgrade feecdb");
+    if (strcmp(element->variant, "hierarchical") == 0)
+        element->levels =
+            read_integers(reader, KEPT, "dofs/levels", 1, (int[]){element->dim}, element->r);
+    read_combination(reader, element->format > 1 && read_integer(reader, "combined", 1));
+    for (int s = 0; s < element->shape_count; s++)
+        if (element->shapes[s].plain_count > 0)
+            (element->has_boxes ? read_boxes : read_moments)(reader, s, &element->shapes[s]);
+}
+
+/* Rows of an array that are read or written one after another. */
+struct cursor {
+    const double *from;
+    double *to;
+    int width;
+};
+
+static void note_point(void *context, const double *x, double *components) {
+    struct cursor *points = context;
+    (void)components;
+    memcpy(points->to, x, points->width * sizeof *x);
+    points->to += points->width;
+}
+
+static void next_value(void *context, const double *x, double *components) {
+    struct cursor *values = context;
+    (void)x;
+    memcpy(components, values->from, values->width * sizeof *components);
+    values->from += values->width;
 }
 
 static void read_interpolation(struct reader *reader) {
     feecdb_element *element = reader->element;
     const int n = element->cell.n;
-    const int degree = *read_integers(reader, TEMPORARY, "interpolation/degree", 1, (int[]){1},
-                                      element->r + n + 1);
-    for (int s = 0; s < element->shape_count; s++)
-        if (element->shapes[s].dof_count > 0)
-            read_moments(reader, s, degree, &element->shapes[s]);
-
-    const struct face *face = NULL;
-    while ((face = next_with_dofs(element, face))) {
-        element->interpolation_size += face->shape->rule->count;
+    read_dofs(reader);
+    element->interpolation_degree = *read_integers(reader, TEMPORARY, "interpolation/degree", 1,
+                                                   (int[]){1}, element->r + n + 1);
+    for (int f = 0; f < element->first_face[n + 1]; f++) {
+        const struct shape *shape = element->faces[f].shape;
+        if (!shape->plain_count)
+            continue;
+        struct rule rule;
+        choose_rule(element, shape, element->interpolation_degree, &rule);
+        expect_within(reader, "the size of a rule", (int64_t)rule.count, MAX_INTERPOLATION_POINTS);
+        element->interpolation_size += rule.count * (element->has_boxes ? shape->plain_count : 1);
         expect_within(reader, "the number of interpolation points",
                       (int64_t)element->interpolation_size, MAX_INTERPOLATION_POINTS);
     }
-    double *x = reserve(reader, KEPT, element->interpolation_size * n, sizeof *x);
-    element->interpolation_points = x;
-    while ((face = next_with_dofs(element, face)))
-        for (size_t p = 0; p < face->shape->rule->count; p++, x += n) {
-            double t[MAX_N];
-            gauss_point(face->shape->rule, p, t);
-            place_on_face(face, n, t, x);
-        }
-}
-
-/* Adds a form's value at one point of a rule to the moments (component, mode) on a face. */
-static NEVER_INLINE void add_to_moments(const struct shape *shape, const struct trace *trace,
-                                        const double *t, double weight, const double *value,
-                                        double *moments) {
-    double traced[MAX_COMPONENTS] = {0};
-    for (int c = 0; c < trace->width; c++)
-        add_to_trace(trace, c, weight * value[c], traced);
-    double psi[MAX_MODES];
-    modes_at_point(&shape->modes, t, psi);
-    const int count = shape->modes.count;
-    for (int c = 0; c < trace->trace_width; c++)
-        for (int a = 0; a < count; a++)
-            moments[c * count + a] += traced[c] * psi[a];
+    struct cursor points = {
+        NULL, reserve(reader, KEPT, element->interpolation_size * n, sizeof(double)), n};
+    element->interpolation_points = points.to;
+    apply_dofs(element->interpolation_degree, &(struct form){note_point, &points},
+               &(struct sums){element, NULL, 1});
 }
 
 int feecdb_interpolate(const feecdb_element *element, const double *values, double *dofs) {
     if (!element || !values || !dofs)
         return missing_argument(__func__);
-    double moments[SCRATCH];
-    const struct face *face = NULL;
-    while ((face = next_with_dofs(element, face))) {
-        const struct shape *shape = face->shape;
-        const struct trace trace = trace_on(element, face, FEECDB_U);
-        memset(moments, 0, shape->weights.columns * sizeof *moments);
-        for (size_t p = 0; p < shape->rule->count; p++, values += trace.width) {
-            double t[MAX_N];
-            const double weight = gauss_point(shape->rule, p, t);
-            add_to_moments(shape, &trace, t, weight, values, moments);
-        }
-        for (int i = 0; i < shape->dof_count; i++)
-            dofs[face->facts.first_dof + i] = row_times(&shape->weights, i, moments);
-    }
+    struct cursor given = {values, NULL, feecdb_components(element, FEECDB_U)};
+    apply_dofs(element->interpolation_degree, &(struct form){next_value, &given},
+               &(struct sums){element, dofs, 1});
     return FEECDB_OK;
 }
 
@@ -97,3 +129,9 @@ size_t feecdb_interpolation_size(const feecdb_element *element) {
 const double *feecdb_interpolation_points(const feecdb_element *element) {
     return element ? element->interpolation_points : NULL;
 }
+
+const double *feecdb_nodes(const feecdb_element *element) {
+    return element ? element->nodes : NULL;
+}
+
+const int *feecdb_levels(const feecdb_element *element) { return element ? element->levels : NULL; }

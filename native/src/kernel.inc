@@ -242,6 +242,25 @@ static TARGET void VERSION(contract)(const struct product *product, int factors,
     }
 }
 
+/* Multiplies `size` rows, each `length` long, by a matrix in place, as far as whole vectors reach.
+ * Returns how far that is. */
+static TARGET size_t VERSION(mix_rows)(const struct padded *matrix, int size, double *rows,
+                                       size_t length) {
+    const size_t whole = length - length % WIDTH;
+    for (size_t j = 0; j < whole; j += WIDTH) {
+        VECTOR old[FEW_DOFS];
+        for (int i = 0; i < size; i++)
+            old[i] = LOAD(rows + i * length + j);
+        for (int i = 0, e = 0; i < size; i++) {
+            VECTOR sum = SPLAT(0.0);
+            for (int term = 0; term < matrix->width; term++, e++)
+                sum = MULTIPLY_ADD(SPLAT(matrix->values[e]), old[matrix->indices[e]], sum);
+            STORE(rows + i * length + j, sum);
+        }
+    }
+    return whole;
+}
+
 static const struct kernel VERSION(kernel) = {
     NAME,
     VERSION(recur),
@@ -251,6 +270,7 @@ static const struct kernel VERSION(kernel) = {
     VERSION(combine),
     VERSION(expand),
     VERSION(contract),
+    VERSION(mix_rows),
 };
 
 #undef NAME

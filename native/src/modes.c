@@ -54,6 +54,8 @@ static struct modes read_modes(struct reader *reader, const char *name, struct c
             modes.factor_degree = larger(modes.factor_degree, sum_of(alpha, cell.factors[f]));
     }
     modes.steps = steps;
+    if (cell.is_cone)
+        expect_within(reader, "the degree on a cone", modes.factor_degree, MAX_CONE_DEGREE);
     return modes;
 }
 
@@ -107,6 +109,10 @@ static void find_coordinates(const struct cell *cell, const struct block *block,
 /* Fills psi (mode, lanes). */
 static void mode_values(const struct kernel *kernel, const struct modes *modes,
                         const struct block *block, double *psi) {
+    if (modes->cell.is_cone) {
+        cone_mode_values(modes, block, psi);
+        return;
+    }
     if (block->lanes == 1) {
         modes_at_point(modes, block->points, psi);
         return;

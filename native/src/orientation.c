@@ -7,7 +7,7 @@ enum {
     MAX_WORD = 255, /* reflections in a row; the 5-cube needs 25 */
     FEW_VERTICES = 4,
     ORDERS = 1 << 6, /* one bit for each pair of those vertices */
-    FEW_DOFS = 64,
+
     TINY = 6,
     PORTABLE_WIDTH = sizeof(portable_vector) / sizeof(double),
     BATCH = 32,
@@ -222,6 +222,7 @@ struct cell_data {
     int vertex_count;
     const int64_t *ids;
     double *data;
+    const struct kernel *kernel;
 };
 
 /* Applies each cell's block to its `values`, which lie `step` apart from cell to cell. */
@@ -264,7 +265,10 @@ static void orient_small_face(const struct face *face, int matrix, const struct 
         double *values = batch->data + i * row + face->facts.first_dof * batch->after;
         if (batch->after == 1)
             apply_by_size(blocks, batch->cells, size, values, step, 1);
-        for (size_t j = 0; j < batch->after && batch->after > 1; j++)
+        size_t done = batch->after == 1;
+        for (size_t cell = 0; cell < batch->cells && batch->after >= LANES; cell++)
+            done = batch->kernel->mix_rows(blocks[cell], size, values + cell * step, batch->after);
+        for (size_t j = done; j < batch->after; j++)
             apply_by_size(blocks, batch->cells, size, values + j, step, batch->after);
     }
 }
@@ -303,12 +307,13 @@ int feecdb_orient(const feecdb_element *element, int matrix, size_t cells,
     const size_t size = before * element->dim * after;
     const size_t most = size ? smaller((int)(2048 / size) + 1, BATCH) : 0;
     for (size_t first = 0; first < cells && size; first += most) {
-        struct cell_data batch = {most, before, element->dim, after, vertex_count, NULL, NULL};
+        struct cell_data batch = {most,         before, element->dim, after,
+                                  vertex_count, NULL,   NULL,         element->kernel};
         batch.cells = cells - first < most ? cells - first : most;
         batch.ids = vertex_ids + first * vertex_count;
         batch.data = data + first * size;
         /* The faces jump about in the batch, which the processor would not foresee. */
-        for (size_t i = 0; i < batch.cells * size; i += CACHE_LINE / sizeof *data)
+        for (size_t i = 0; i < batch.cells * size && cells > 1; i += CACHE_LINE / sizeof *data)
             PREFETCH_TO_WRITE(batch.data + i);
         for (int f = element->first_face[1]; f < element->first_face[element->cell.n]; f++)
             if (element->faces[f].shape->ready)

@@ -66,15 +66,17 @@ static void read_partials(struct reader *reader, int number, struct part *part) 
     const feecdb_sparse *partials = &part->partials;
     for (int row = 0; row < partials->rows; row++)
         for (int e = partials->starts[row]; e < partials->starts[row + 1]; e++)
-            expect(reader, partials->indices[e] < row % count, "does not lower the degree");
+            expect(reader, partials->indices[e] < row % count + part->modes.cell.is_cone,
+                   "does not lower the degree");
 }
 
 static void prepare_values(struct reader *reader, struct derivation *from, struct part *part) {
     const int count = part->modes.count;
     const int columns = part->dim * binomial(part->modes.cell.n, part->k);
+    const bool has_own = count <= FEW_MODES && !part->modes.cell.is_cone;
     from->axis = NO_AXIS;
     part->forms[FEECDB_U] = make_panels(reader, count, columns, make_column_of_u, from);
-    for (from->axis = 0; from->axis < part->modes.cell.n && count <= FEW_MODES; from->axis++)
+    for (from->axis = 0; from->axis < part->modes.cell.n && has_own; from->axis++)
         part->first[from->axis] = make_panels(reader, count, columns, make_column_of_u, from);
 }
 
@@ -85,6 +87,18 @@ static void prepare_d(struct reader *reader, struct derivation *from, struct par
         make_panels(reader, part->modes.count, part->dim * width, make_column_of_du, from);
 }
 
+/* A cone's d is bounded, but its terms are not, and would not cancel once they were rounded. */
+static void read_cone_d(struct reader *reader, struct part *part) {
+    const int width = binomial(part->modes.cell.n, part->k + 1);
+    struct part of_du = *part;
+    of_du.k++;
+    const feecdb_sparse coefficients = read_sparse(reader, TEMPORARY, "parts/0/d_coefficients",
+                                                   part->dim, width * part->modes.count);
+    const struct derivation from = {&of_du, &coefficients, NO_AXIS, {0}, {0}};
+    part->forms[FEECDB_DU] =
+        make_panels(reader, part->modes.count, part->dim * width, make_column_of_u, &from);
+}
+
 static void prepare_functions(struct reader *reader, const feecdb_sparse *coefficients,
                               struct part *part) {
     expect_within(reader, "modes times components", coefficients->columns, SCRATCH);
@@ -93,7 +107,9 @@ static void prepare_functions(struct reader *reader, const feecdb_sparse *coeffi
 }
 
 static void read_part(struct reader *reader, int number, int purposes, struct part *part) {
-    const struct cell cell = read_cell(reader, named(reader, "parts/%d/factors", number));
+    struct cell cell = read_cell(reader, named(reader, "parts/%d/factors", number));
+    cell.is_cone = reader->element->cell.is_cone;
+    expect(reader, !cell.is_cone || cell.factor_count == reader->element->cell.n, "is no cube");
     expect(reader, cell.n > 0, "is empty");
     int components[] = {ANY, ANY};
     read_array(reader, named(reader, "parts/%d/components", number), 2, components);
@@ -105,14 +121,20 @@ static void read_part(struct reader *reader, int number, int purposes, struct pa
 
     named(reader, "parts/%d/coefficients", number);
     const feecdb_sparse coefficients =
-        read_sparse(reader, TEMPORARY, reader->name, ANY, components[0] * part->modes.count);
+        read_sparse(reader, purposes & FOR_OPERATORS ? KEPT : TEMPORARY, reader->name, ANY,
+                    components[0] * part->modes.count);
+    if (purposes & FOR_OPERATORS)
+        part->coefficients = coefficients;
+    part->finite_order = cell.is_cone ? finite_order(&part->modes, &coefficients) : INT_MAX;
     part->dim = coefficients.rows;
     expect(reader, 0 < part->dim && part->dim <= coefficients.columns, "cannot be a basis");
 
     struct derivation from = {part, &coefficients, NO_AXIS, {0}, {0}};
     if (purposes & FOR_VALUES)
         prepare_values(reader, &from, part);
-    if (purposes & FOR_D)
+    if (purposes & FOR_D && cell.is_cone)
+        read_cone_d(reader, part);
+    else if (purposes & FOR_D)
         prepare_d(reader, &from, part);
     if (purposes & FOR_FUNCTIONS)
         prepare_functions(reader, &coefficients, part);
@@ -138,10 +160,13 @@ static void hold_derivative(struct mode_table *table, const int *order) {
     const struct part *part = table->part;
     if (!table->holds_values)
         mode_values(table->kernel, &part->modes, &table->block, table->psi);
-    table->holds_values = true;
+    table->holds_values = !order || sum_of(order, part->modes.cell.n) == 0;
+    if (!table->holds_values && part->modes.cell.is_cone) {
+        differentiate_cone(part, order, &table->block, table->psi);
+        return;
+    }
     for (int axis = 0; order && axis < part->modes.cell.n; axis++)
         for (int i = 0; i < order[axis]; i++) {
-            table->holds_values = false;
             if (table->block.lanes == 1)
                 differentiate_at_point(part, axis, table->psi);
             else

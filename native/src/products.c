@@ -132,6 +132,7 @@ static void read_basis(struct reader *reader, int purposes) {
     for (int i = 0; i < shape[0] * shape[1]; i++)
         element->part_count = larger(element->part_count, factors.parts[i] + 1);
     const bool is_product = element->positions > 1;
+    expect(reader, !is_product || !element->cell.is_cone, "makes a cone a product");
     expect(reader, is_product || element->part_count == 1, "has several parts at one position");
     factors.rows = read_integers(reader, TEMPORARY, "product/rows", 2, shape, element->dim);
 

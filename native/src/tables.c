@@ -4,8 +4,11 @@
 static int check_rule(const feecdb_element *element, int rule, int *degree) {
     if (*degree == FEECDB_DEFAULT)
         *degree = 2 * element->factor_degree;
-    if (rule != FEECDB_GAUSS)
-        return fail(FEECDB_INVALID_ARGUMENT, "the rule must be FEECDB_GAUSS, found %d", rule);
+    if (rule != FEECDB_GAUSS && rule != FEECDB_COMPACT)
+        return fail(FEECDB_INVALID_ARGUMENT,
+                    "the rule must be FEECDB_GAUSS or FEECDB_COMPACT, found %d", rule);
+    if (rule == FEECDB_COMPACT && !has_published_rules())
+        return fail(FEECDB_NOT_FOUND, "compact rules need the source that `feecdb library` writes");
     if (*degree < 0 || *degree > MAX_DEGREE)
         return fail(FEECDB_INVALID_ARGUMENT, "a rule's degree must be from 0 to %d, found %d",
                     MAX_DEGREE, *degree);
@@ -15,7 +18,9 @@ static int check_rule(const feecdb_element *element, int rule, int *degree) {
 static int count_rule(const feecdb_element *element, const struct face *face, int rule, int degree,
                       size_t *count) {
     const int status = face ? check_rule(element, rule, &degree) : FEECDB_INVALID_ARGUMENT;
-    *count = status == FEECDB_OK ? gauss_size(&face->shape->cell, degree) : 0;
+    *count = status == FEECDB_OK;
+    for (int f = 0; status == FEECDB_OK && f < face->shape->cell.factor_count; f++)
+        choose_published(face->shape->cell.factors[f], degree, rule, count);
     return status;
 }
 
@@ -49,14 +54,14 @@ static int fill_table(const feecdb_element *element, const struct face *face, in
     const int status = face ? check_rule(element, rule, &degree) : FEECDB_INVALID_ARGUMENT;
     if (status != FEECDB_OK)
         return status;
-    struct gauss_rule gauss;
-    make_gauss_rule(&face->shape->cell, degree, &gauss);
-    for (size_t first = 0; first < gauss.count; first += BLOCK) {
-        const size_t count = gauss.count - first < BLOCK ? gauss.count - first : BLOCK;
+    struct rule chosen;
+    make_rule(&face->shape->cell, degree, rule, &chosen);
+    for (size_t first = 0; first < chosen.count; first += BLOCK) {
+        const size_t count = chosen.count - first < BLOCK ? chosen.count - first : BLOCK;
         double points[BLOCK * MAX_N];
         double weights[BLOCK];
         for (size_t p = 0; p < count; p++)
-            weights[p] = gauss_point(&gauss, first + p, points + p * gauss.cell.n);
+            weights[p] = rule_point(&chosen, first + p, points + p * chosen.cell.n);
         fill_rows(element, face, first, count, points, weights, table);
     }
     return FEECDB_OK;

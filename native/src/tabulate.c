@@ -7,7 +7,8 @@ static int points_per_block(const feecdb_element *element, int form) {
 }
 
 static bool vanishes(const feecdb_element *element, int total_order) {
-    return total_order > element->max_degree;
+    const bool is_rational = element->cell.is_cone && element->max_degree > 0;
+    return total_order > element->max_degree && !is_rational;
 }
 
 /* Fills the block's rows of each derivative's table, and those tables lie `stride` apart. */
@@ -44,7 +45,10 @@ static int check_request(const feecdb_element *element, int derivatives, size_t 
     if (derivatives < 0 || derivatives == INT_MAX)
         return fail(FEECDB_INVALID_ARGUMENT, "derivatives must be a whole number from 0, found %d",
                     derivatives);
-    return check_points(count, element->cell.n, points);
+    const int status = check_points(count, element->cell.n, points);
+    return status || !element->cell.is_cone
+               ? status
+               : check_apex(element->parts, derivatives, count, points);
 }
 
 int feecdb_tabulate(const feecdb_element *element, int derivatives, size_t count,
@@ -61,7 +65,7 @@ int feecdb_tabulate_d(const feecdb_element *element, size_t count, const double 
                       double *out) {
     if (!element || (count && (!points || (!out && element->k < element->cell.n))))
         return missing_argument(__func__);
-    const int status = check_points(count, element->cell.n, points);
+    const int status = check_request(element, 0, count, points);
     if (status == FEECDB_OK)
         tabulate_form(element, FEECDB_DU, 0, count, points, out);
     return status;

@@ -73,7 +73,12 @@ int feecdb_tabulate_trace(const feecdb_element *element, int form, int facet, si
         return FEECDB_INVALID_ARGUMENT;
     if (count && ((!points && d > 0) || (!out && element->k + form <= d)))
         return missing_argument(__func__);
-    const int status = check_points(count, d, points);
+    int status = check_points(count, d, points);
+    for (size_t p = 0; p < count && element->cell.is_cone && status == FEECDB_OK; p++) {
+        double x[MAX_N];
+        place_on_face(face, d + 1, points + p * d, x);
+        status = check_apex(element->parts, 0, 1, x);
+    }
     if (status == FEECDB_OK)
         tabulate_trace(element, form, face, count, points, out);
     return status;

@@ -1,7 +1,7 @@
 /* What an open element holds. docs/format.md defines the terms. */
 
 enum {
-    NEWEST_FORMAT = 1,
+    NEWEST_FORMAT = 2,
     MAX_N = 6,
     MAX_M = 8,            /* the dimension of the space around a cell */
     MAX_VERTICES = 64,    /* of the 6-cube */
@@ -9,6 +9,7 @@ enum {
     MAX_ALTERNATORS = 70, /* C(8, 4) */
     MAX_MODES = 4096,
     MAX_DEGREE = 400,  /* of a quadrature rule */
+    FEW_DOFS = 64,     /* on a face whose orientations are multiplied out */
     PANEL = 8,         /* columns of a table that are summed together */
     LANES = 8,         /* points that go through a recurrence together */
     BLOCK = 3 * LANES, /* points that share one pass over the coefficients */
@@ -18,11 +19,12 @@ enum {
 /* A set of axes, one bit each: the sigma of an alternator dx^sigma. */
 typedef unsigned axis_set;
 
-/* A product of unit simplices of these dimensions. */
+/* A product of unit simplices of these dimensions; or the cone that a cube collapses onto. */
 struct cell {
     int n;
     int factor_count;
     int factors[MAX_N];
+    bool is_cone;
 };
 
 /* psi = (of_x x + of_s s) psi_parent + of_grandparent s^2 psi_grandparent, with x and s of `axis`.
@@ -75,6 +77,8 @@ struct part {
     struct panels forms[2];     /* modes to the table of u, and to that of du */
     struct panels first[MAX_N]; /* modes to a first derivative, where that is the cheaper way */
     struct panels expansion;    /* DOFs to (component, mode) */
+    feecdb_sparse coefficients; /* (DOF, component and mode) */
+    int finite_order;           /* of the derivatives that a cone has at its apex */
 };
 
 /* A non-zero entry of a product's table: its sign times one row of each factor's tables. */
@@ -111,10 +115,18 @@ struct padded {
     const double *columns; /* the dense transpose, if it is tiny */
 };
 
-struct gauss_rule {
+/* A rule on the m-simplex: each point's m coordinates, and then its weight. */
+struct published_rule {
+    int m, degree, count;
+    const double *numbers;
+};
+
+/* Each factor has a published rule on its first axes, or none, and Gauss's on the rest. */
+struct rule {
     struct cell cell;
-    int order; /* points on each axis */
+    int order; /* points on each of Gauss's axes */
     size_t count;
+    const struct published_rule *published[MAX_N];
     double nodes[MAX_N][MAX_DEGREE / 2 + 1];
     double weights[MAX_N][MAX_DEGREE / 2 + 1];
 };
@@ -130,14 +142,19 @@ struct shape {
     feecdb_sparse generators;
     struct padded *ready; /* (matrix, order of the vertices), for small faces */
 
+    /* The plain functionals are moments or boxes. */
+    int plain_count;
+    bool is_collapsed; /* The moments are those of the pull-back to a cube. */
     struct modes modes;
     feecdb_sparse weights;
-    const struct gauss_rule *rule;
+    const double *corners, *lengths; /* (box, d) */
+    const int *components;
 };
 
 struct face {
     feecdb_face facts;
     struct shape *shape;
+    int first_plain;
 };
 
 /* The inner loops, compiled once for each set of instructions. kernel.inc describes them. */
@@ -153,6 +170,7 @@ struct kernel {
                    int dim, int width, double *out);
     void (*contract)(const struct product *, int factors, const double *rows, int lanes,
                      const double *dofs, double (*sums)[BLOCK]);
+    size_t (*mix_rows)(const struct padded *, int size, double *rows, size_t length);
 };
 
 /* Allocations that are freed together. */
@@ -164,7 +182,7 @@ struct feecdb_element {
     struct allocation *memory;
     const struct kernel *kernel;
 
-    const char *family, *fingerprint;
+    const char *family, *variant, *fingerprint;
     int format, k, r, dim, max_degree, factor_degree;
     int proxy;
     struct cell cell;
@@ -180,6 +198,12 @@ struct feecdb_element {
     struct part *parts;
     struct product products[2]; /* for u, and for du */
 
+    bool has_boxes;
+    feecdb_sparse by_plain;  /* (plain functional, DOF), or no rows if they are the same */
+    const double *dof_norms; /* the sum of the sizes of each DOF's entries in it */
+    const double *nodes;
+    const int *levels;
+    int interpolation_degree;
     size_t interpolation_size;
     const double *interpolation_points;
     feecdb_sparse d;

@@ -4,7 +4,8 @@ program calls
   use feecdb
   implicit none
   procedure(feecdb_opener), bind(c) :: nedelec_open
-  type(feecdb_element) :: e, closed
+  type(feecdb_element) :: e, other, closed
+  type(feecdb_integrals) :: integrals
   type(feecdb_face) :: face
   type(feecdb_sparse) :: d
   real(real64), allocatable :: u(:, :, :, :), du(:, :, :), weights(:), a(:, :), values(:, :)
@@ -67,6 +68,17 @@ program calls
   print *, "interpolate", dofs
   d = feecdb_derivative_matrix(e)
   print *, "d", d%rows, d%columns, d%starts, d%indices, d%values
+
+  call check(feecdb_transfer_matrix(e, child=feecdb_vertices(e) / 2, out=a))
+  print *, "transfer", a
+  call check(feecdb_open_integrals(e, FEECDB_U, integrals))
+  call check(feecdb_cell_matrix(integrals, jacobian, a, [7, 2, 9, 4]))
+  print *, "mass", a
+  call feecdb_close_integrals(integrals)
+  call check(feecdb_open_stored("", "P", 1, 0, 3, "spectral", other))
+  print *, "nodes", feecdb_nodes(other), size(feecdb_levels(other))
+  print *, "variant ", feecdb_variant(other)
+  call feecdb_close(other)
 
   print *, "shape ", feecdb_message(feecdb_tabulate(e, 2, x, u))
   print *, "closed ", feecdb_message(feecdb_get_face(closed, 0, 1, face))

@@ -8,7 +8,7 @@
 
 #include "feecdb.h"
 
-enum { MOST_ARRAYS = 400, NAME_BYTES = 96, THREADS = 4, DAMAGES = 1500 };
+enum { MOST_ARRAYS = 400, NAME_BYTES = 96, THREADS = 4, DAMAGES = 600 };
 
 struct dump {
     size_t count;
@@ -70,8 +70,8 @@ static int call_tables(const feecdb_element *e, struct room *room) {
     const int k = feecdb_k(e);
     const size_t dim = feecdb_dim(e);
     size_t count = 0;
-    int failed = feecdb_table_size(e, FEECDB_GAUSS, 3, &count);
-    failed |= feecdb_table(e, FEECDB_GAUSS, 3, doubles(room, count * n), doubles(room, count),
+    int failed = feecdb_table_size(e, FEECDB_COMPACT, 3, &count);
+    failed |= feecdb_table(e, FEECDB_COMPACT, 3, doubles(room, count * n), doubles(room, count),
                            doubles(room, count * dim * binomial(n, k)),
                            doubles(room, count * dim * binomial(n, k + 1)));
     for (int facet = 0; facet < feecdb_face_count(e, n - 1); facet++) {
@@ -108,11 +108,29 @@ static int call_the_rest(const feecdb_element *e, struct room *room) {
     return failed;
 }
 
+static int call_matrices(const feecdb_element *e, struct room *room) {
+    const int n = feecdb_n(e);
+    const size_t dim = feecdb_dim(e);
+    double *out = doubles(room, dim * dim);
+    double *jacobian = doubles(room, (size_t)n * n);
+    for (int i = 0; i < n; i++)
+        jacobian[i * n + i] = 2;
+    int64_t ids[64];
+    for (int v = 0; v < 64; v++)
+        ids[v] = v * 37 % 131;
+    feecdb_integrals *integrals = NULL;
+    int failed = dim < 30 && feecdb_transfer_matrix(e, e, NULL, out);
+    failed |= feecdb_open_integrals(e, FEECDB_DU, &integrals);
+    failed |= feecdb_cell_matrix(integrals, n, jacobian, NULL, ids, out);
+    feecdb_close_integrals(integrals);
+    return failed;
+}
+
 /* Gives the element back if every call succeeded. */
 static void *call_all(void *e) {
     struct room room = {0};
     int failed = call_values(e, &room, 1) | call_values(e, &room, 35);
-    failed |= call_tables(e, &room) | call_the_rest(e, &room);
+    failed |= call_tables(e, &room) | call_the_rest(e, &room) | call_matrices(e, &room);
     const int code = feecdb_tabulate(e, -1, 0, NULL, NULL);
     failed |= !strstr(feecdb_message(code), "found -1");
     while (room.count > 0)

@@ -7,22 +7,33 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 from support.c_element import CElement, Face, Failure
-from support.elements import SMALL, assert_close, points_in
+from support.elements import SMALL, assert_close, get, points_in, with_variants
 
 import feecdb
+from feecdb.calculus.indices import compound
+from feecdb.keys import ElementId
 
 KEYS = [key for key in SMALL if key.r == (1 if key.n == 4 else 2)]
+ELEMENTS = [
+    *map(ElementId, KEYS),
+    *with_variants([k for k in KEYS if k.n == 3 and k.family != "P"]),
+]
 
 
-@pytest.fixture(params=KEYS, ids=str)
+@pytest.fixture(params=ELEMENTS, ids=str)
 def pair(request, in_c):
-    element = feecdb.get(*request.param)
+    element = get(request.param)
     return element, in_c(element)
 
 
 def check_facts(e, c):
     assert (c.family().decode(), c.n(), c.k(), c.r()) == e.key
     assert (c.dim(), c.max_degree()) == (e.dim, e.max_degree)
+    assert c.variant().decode() == e.variant
+    for found, expected in (c.nodes(), e.nodes), (c.levels(), e.levels):
+        assert (
+            not found if expected is None else found[: expected.size] == expected.ravel().tolist()
+        )
     assert c.fingerprint().decode() == e.fingerprint
     assert (c.components("U"), c.components("DU")) == (len(e.components), math.comb(e.n, e.k + 1))
     assert c.derivative_count(3) == math.comb(e.n + 3, 3)
@@ -57,6 +68,8 @@ def check_values(e, c, rng):
     assert_close(c.filled("tabulate_d", d.shape, 5, points), d)
     assert_close(c.filled("evaluate", (dofs @ table).shape, dofs, 3, 5, points), dofs @ table)
     check_table(c, "table", e.table(), "GAUSS", "DEFAULT")
+    check_table(c, "table", e.table(5, "compact"), "COMPACT", 5)
+    check_table(c, "trace_table", e.trace_table(1, 4, "compact"), 1, "COMPACT", 4)
     for facet in range(c.face_count(e.n - 1)):
         trace = e.trace_table(facet, 3)
         check_table(c, "trace_table", trace, facet, "GAUSS", 3)
@@ -106,15 +119,47 @@ def check_operators(e, c, rng):
     assert_close(csr_array(entries, shape=(d.rows, d.columns)), e.derivative_matrix(), 0)
 
 
+def check_cell_matrices(e, c, rng):
+    m, ids = e.n + 1, rng.permutation(len(e.cell.vertices))
+    jacobian, table = np.eye(m, e.n) + 0.3 * rng.normal(size=(m, e.n)), e.table()
+    weights = table.weights * np.sqrt(np.linalg.det(jacobian.T @ jacobian))
+    for form, values in enumerate([table.values, table.d]):
+        pushed = values @ compound(np.linalg.pinv(jacobian), e.k + form)
+        coefficient = rng.normal(size=(pushed.shape[2],) * 2)
+        integrals, out = ctypes.c_void_p(), np.full((e.dim, e.dim), np.nan)
+        c.run("open_integrals", form, ctypes.byref(integrals))
+        for tensor, vertices in (None, None), (coefficient, ids):
+            arrays = [a if a is None else a.ctypes.data for a in (jacobian, tensor, vertices, out)]
+            c.check(c.shared.feecdb_cell_matrix(integrals, m, *arrays))
+            u = pushed if vertices is None else e.orientation(ids).toarray() @ pushed
+            ku = u if tensor is None else u @ tensor.T
+            assert_close(out, np.tensordot(weights[:, None, None] * u, ku, ([0, 2], [0, 2])))
+        c.shared.feecdb_close_integrals(integrals)
+
+
 def test_all_calls(pair, rng):
     check_facts(*pair)
-    for check in (check_values, check_orientation, check_maps, check_operators):
+    for check in (
+        check_values,
+        check_orientation,
+        check_maps,
+        check_operators,
+        check_cell_matrices,
+    ):
         check(*pair, rng)
 
 
 def test_the_highest_rule(in_c):
     e = feecdb.get("P-", 2, 0, 1)
     check_table(in_c(e), "table", e.table(400), "GAUSS", 400)
+
+
+@pytest.mark.parametrize(("n", "highest"), [(2, 32), (3, 22), (4, 9)])
+def test_every_compact_rule(in_c, n, highest):
+    e = feecdb.get("P", n, n, 0)
+    c = in_c(e)
+    for degree in range(highest + 1):
+        check_table(c, "table", e.table(degree, "compact"), "COMPACT", degree)
 
 
 ROOM = np.zeros(1000)
@@ -143,14 +188,18 @@ def test_bad_arguments_are_error_codes(in_c, call, cause, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_opening_by_store_and_key(shared, small_store, monkeypatch):
+def test_opening_by_store_and_key(shared, small_store, root, monkeypatch):
     def stored(store, family, *numbers):
         return CElement(shared, "open_stored", store, family, *numbers, None)
 
     assert stored(bytes(small_store), b"S", 2, 1, 2).dim() == 14
     monkeypatch.setenv("FEECDB_STORE", str(small_store))
     assert stored(None, b"P-", 2, 1, 1).dim() == 3
-    with pytest.raises(Failure, match=r"NOT_FOUND: P- 2 1 9 is not in .* `feecdb populate`"):
+    e = feecdb.Client(root).get("P", 2, 0, 2, variant="spectral")
+    assert CElement(shared, "open_stored", bytes(root), b"P", 2, 0, 2, b"spectral").dim() == e.dim
+    with pytest.raises(
+        Failure, match=r"NOT_FOUND: P- 2 1 9 moments is not in .* `feecdb populate`"
+    ):
         stored(None, b"P-", 2, 1, 9)
     with pytest.raises(Failure, match="INVALID_ARGUMENT: a family is written as"):
         stored(None, b"../S", 2, 1, 1)

@@ -8,15 +8,19 @@ import numpy as np
 import pytest
 from support.c_element import CElement, Failure
 from support.compiling import STRICT, compile_in, compiled, library
+from support.elements import get, with_variants
 from support.files import flip_in, forge, set_attribute
 from support.processes import run, tool
 
 import feecdb
 from feecdb.export.c_source import library_arrays
 from feecdb.export.formats import FORMATS
+from feecdb.keys import ElementId
 
 DRIVER = Path(__file__).with_name("exercise.c")
 KEYS = [("P-", 3, 1, 2), ("Q-", 3, 1, 2), ("S", 2, 0, 3), ("W-", 4, 2, 1), ("P", 1, 1, 0)]
+ELEMENTS = [ElementId(feecdb.Key(*key)) for key in [*KEYS, ("Y-", 3, 1, 2), ("TNT", 2, 0, 2)]]
+ELEMENTS += with_variants([feecdb.Key("Q-", 2, 1, 2)])
 TYPES = ["INT8", "INT16", "INT32", "INT64", "DOUBLE", "TEXT"]
 
 
@@ -24,10 +28,10 @@ TYPES = ["INT8", "INT16", "INT32", "INT64", "DOUBLE", "TEXT"]
 def dumps(tmp_path_factory):
     """Each element's arrays, in the layout that exercise.c reads."""
     paths = []
-    for key in KEYS:
+    for element in ELEMENTS:
         paths.append(tmp_path_factory.mktemp("arrays") / "element")
         with open(paths[-1], "wb") as file:
-            for name, kind, array in library_arrays(feecdb.get(*key)):
+            for name, kind, array in library_arrays(get(element)):
                 shape = (*array.shape, 0, 0, 0)[:3]
                 numbers = TYPES.index(kind), array.ndim, *shape, array.nbytes
                 file.write(struct.pack("<96s6q", name.encode(), *numbers) + array.tobytes())
@@ -69,7 +73,7 @@ def test_arm_gets_the_same_results(dumps, tmp_path):
     arm = driver(tmp_path, "arm", "aarch64-linux-gnu-gcc", "-static")
     found = assert_passes(tool("qemu-aarch64"), arm, "sums", *dumps).split()
     points = np.full((1, 4), 0.2)
-    expected = [np.abs(feecdb.get(*key).tabulate(points[:, : key[1]], 1)).sum() for key in KEYS]
+    expected = [np.abs(e.tabulate(points[:, : e.n], 1)).sum() for e in map(get, ELEMENTS)]
     assert found[0] == "portable"
     np.testing.assert_allclose(np.array(found[1:], float), expected, rtol=1e-13)
 

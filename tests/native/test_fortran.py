@@ -45,6 +45,9 @@ def expected_numbers(e):
         "matrix": [a],
         "cells": [e.apply_orientation(a[:2], [[7, 2, 9, 4], [4, 3, 2, 1]], inverse=True)],
         "interpolate": [e.interpolate(lambda points: points)],
+        "transfer": [e.transfer_matrix(child=e.cell.vertices / 2).toarray()],
+        "mass": [t @ e.mass_matrix(jacobian) @ t.T],
+        "nodes": [feecdb.get("P", 1, 0, 3, variant="spectral").nodes, 0],
         "d": [d.shape, d.indptr + 1, d.indices + 1, d.data],
     }
 
@@ -57,6 +60,7 @@ def test_every_call(cli, tmp_path):
     objects = "feecdb.o", "nedelec.o", library_object(), *hdf5_flags("--libs")
     source = Path(__file__).with_name("calls.f90")
     compile_in(tmp_path, "gfortran", *STRICT, *FALSE_ALARMS, source, *objects, "-o", "calls")
+    feecdb.get("P", 1, 0, 3, variant="spectral")
     lines = compile_in(tmp_path, "./calls", "nedelec.h5").splitlines()
     printed = {name: words for name, *words in map(str.split, lines)}
 
@@ -64,6 +68,7 @@ def test_every_call(cli, tmp_path):
     for name, arrays in expected_numbers(e).items():
         assert_close(np.array(printed[name], float), np.concatenate([*map(np.ravel, arrays)]))
     assert printed["key"] == ["P-", "3", "1", "2", "2"]
+    assert printed["variant"] == ["spectral"]
     assert printed["texts"][0] == e.fingerprint
     assert " ".join(printed["shape"]) == "out must have shape (3, 20, 2, 10), found (3, 20, 2, 4)"
     assert " ".join(printed["closed"]).endswith("an element that is not open")

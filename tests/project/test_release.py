@@ -36,7 +36,7 @@ things = {
     "space": space, "mass": space.mass_matrix(), "dof map": space.dof_map,
 }
 pickle.dump(things, open("things.pickle", "wb"))
-main(["get", "Q-", "2", "1", "2", "-o", "exported.h5", "--quadrature-degree", "9", "--store", "store"])
+main("get Q- 2 1 2 -o exported.h5 --quadrature-degree 9 --store store".split())
 """
 USE_THE_SERVICE = """
 import sys, feecdb

@@ -5,11 +5,12 @@ import math
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+import feecdb
 from feecdb import Key
 from feecdb.calculus.forms import Form
 from feecdb.calculus.indices import alternators, graded
 from feecdb.families import FAMILIES
-from feecdb.keys import least_r
+from feecdb.keys import ElementId, is_key, variants_of
 
 
 def keys(max_r, families=FAMILIES):
@@ -18,14 +19,25 @@ def keys(max_r, families=FAMILIES):
         Key(family, n, k, r)
         for family in families
         for n, top in enumerate(max_r, 1)
-        if n >= FAMILIES[family].least_n
         for k in range(n + 1)
-        for r in range(least_r(family, n, k), top + 1)
+        for r in range(top + 1)
+        if is_key(Key(family, n, k, r))
     ]
 
 
 #: Every family and form degree for n = 1..4, at small cost.
 SMALL = keys([3, 3, 3, 2])
+#: Those whose forms are polynomials.
+POLYNOMIAL = [key for key in SMALL if key.family != "Y-"]
+
+
+def with_variants(some_keys, names=("hierarchical", "equispaced", "spectral", "mimetic")):
+    """Pair keys with those of some variants that they have."""
+    return [ElementId(key, name) for key in some_keys for name in names if name in variants_of(key)]
+
+
+def get(element):
+    return feecdb.get(*element.key, variant=element.variant)
 
 
 def points_in(cell, count, rng):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, NoReturn, Self
 
-from feecdb.arrays import Array
+from feecdb.arrays import Array, frozen
 from feecdb.calculus.cells import Cell, face_shapes
 from feecdb.calculus.indices import alternators
 from feecdb.calculus.quadrature import Rule
@@ -96,6 +96,18 @@ class Identity:
         offsets = self._record.arrays["faces/dof_offsets"].tolist()
         ranges = map(range, offsets, offsets[1:])
         return tuple(tuple(next(ranges) for _ in self.cell.faces(d)) for d in range(self.n + 1))
+
+    @property
+    def nodes(self) -> Array | None:
+        """The point of each DOF, shape (dim, n), if the DOFs are values at points; else None."""
+        has_nodes = self._record.fact("functionals") == "values"
+        return frozen(self._record.arrays["dofs/nodes"]) if has_nodes else None
+
+    @property
+    def levels(self) -> Array | None:
+        """Each function's least r, shape (dim,), for the hierarchical variant; else None."""
+        has_levels = self.variant == "hierarchical"
+        return frozen(self._record.arrays["dofs/levels"]) if has_levels else None
 
     def _face_of_dof(self, number: int) -> tuple[int, ...]:
         offsets = self._record.arrays["faces/dof_offsets"]

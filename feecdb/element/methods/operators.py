@@ -10,6 +10,7 @@ import numpy as np
 from feecdb.arrays import Array, frozen
 from feecdb.element import maps
 from feecdb.element.methods.identity import Identity
+from feecdb.element.methods.values import Values
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.lazy import lazy
 
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from feecdb.element.interpolation import Interpolator
 
 
-class Operators(Identity):
+class Operators(Values):
     """The methods that give formulas and matrices."""
 
     def basis(self, indices: Sequence[int] | None = None) -> tuple[tuple[Any, ...], ...]:
@@ -35,6 +36,8 @@ class Operators(Identity):
         -------
         tuple of tuple of sympy.Poly
             For each DOF, one polynomial a component, in x, y, z or, for n > 3, in x0, x1, ….
+            On the pyramid they are SymPy expressions, with powers of 1 − z as denominators.
+            Irrational coefficients are rounded once.
         """
         from feecdb.element.symbolic import basis
 
@@ -82,7 +85,8 @@ class Operators(Identity):
         ----------
         target : Element, optional
             Any element of (k+1)-forms on this cell that holds du. The default is the next in the
-            complex, ``key.next()``; for n-forms that is the zero space.
+            complex, ``key.next()``, of the same variant if it has that, and else of
+            ``"moments"``. For n-forms it is the zero space.
 
         Returns
         -------
@@ -90,7 +94,7 @@ class Operators(Identity):
         """
         if target is not None and not isinstance(target, Identity):
             raise InvalidArgument(f"the target must be an element, found {target!r}")
-        if target is None or target.key == self.key.next():
+        if target is None or target._id == self._id.next():
             return _read_csr(self._record.arrays, "d")
         from feecdb.exact.stored import derivative_between
 
@@ -108,15 +112,55 @@ class Operators(Identity):
         -------
         csr_array, shape (dim, dim)
         """
-        from feecdb.element.sparse import mass_matrix
+        from feecdb.element import sparse
 
         matrix = maps.as_jacobians(np.eye(self.n) if jacobian is None else jacobian, self.n)
         if matrix.ndim != 2:
             raise InvalidArgument(f"jacobian must have shape (m, {self.n}), found {matrix.shape}")
-        return mass_matrix(self.cell, self.k, self.modes, self.coefficients(), matrix)
+        if self._record.fact("cone"):
+            table = self.table()
+            return sparse.mass_by_quadrature(self.k, table.weights, table.values, matrix)
+        mass = sparse.mass_matrix(self.cell, self.k, self.modes, self.coefficients(), matrix)
+        return mass if self._record.fact("exact") else sparse.without_cancelled_products(mass)
+
+    def transfer_matrix(
+        self, target: Identity | None = None, child: ArrayLike | None = None
+    ) -> csr_array:
+        """Map the DOFs of u to another element's DOFs of u: for multigrid and hanging nodes.
+
+        Each entry is the exact one rounded once, and so no zero is stored. Only a child of the
+        pyramid takes quadrature, since there the entries are transcendental.
+
+        Parameters
+        ----------
+        target : Element, optional
+            Any element with the same cell and k. The default is this one.
+        child : array_like, shape (vertices, n), optional
+            The vertices, in reference coordinates and order, of an affine image of the cell. u is
+            pulled back to it.
+
+        Returns
+        -------
+        csr_array, shape (target.dim, dim)
+        """
+        from feecdb.element import transfer
+        from feecdb.exact.transfer import transfer as exact_transfer
+
+        target = self if target is None else target
+        if not isinstance(target, Operators) or (target.cell, target.k) != (self.cell, self.k):
+            raise InvalidArgument(
+                f"the target must be an element of {self.k}-forms on the {self.cell.name}, "
+                f"found {target!r}"
+            )
+        corners = transfer.child_corners(self.cell, child)
+        is_whole = np.array_equal(corners, transfer.child_corners(self.cell, None))
+        if self._record.fact("cone") and not is_whole:
+            interpolator = target._interpolator(self.r + transfer.RATIONAL_MARGIN)
+            return transfer.by_quadrature(self, interpolator, corners)
+        return _read_csr(exact_transfer(self._record, target._record, corners), "transfer")
 
     def interpolate(self, f: Any, degree: int | None = None) -> Array:
-        """Apply the DOFs to a form. This projection commutes with d.
+        """Apply the DOFs to a form. Unless they are values at nodes, this commutes with d.
 
         Parameters
         ----------
@@ -131,7 +175,7 @@ class Operators(Identity):
         -------
         ndarray, shape (dim,)
         """
-        from feecdb.element.interpolation import as_callable
+        from feecdb.element.user_functions import as_callable
 
         f, degree = as_callable(f, self.n, degree, self.key)
         interpolator = self._interpolator(degree)

@@ -61,6 +61,8 @@ class Values(Identity):
         Returns
         -------
         ndarray, shape (C(n + derivatives, n), m, dim, components)
+            At the pyramid's apex, the limit from the centre of the base. If that is infinite, as
+            for derivatives of 1-forms and 2-forms, `InvalidArgument` is raised.
         """
         kernel = self._values_kernel
         if out is None and (table := kernel.try_tabulate(derivatives, points)) is not None:
@@ -78,7 +80,7 @@ class Values(Identity):
 
     def _nonzero_orders(self, derivatives: int, out: Array) -> tuple[int, Array]:
         """Set the derivatives past `max_degree` to zero, and return what is left to fill."""
-        if derivatives <= self.max_degree:
+        if derivatives <= self.max_degree or (self.max_degree and self._record.fact("cone")):
             return derivatives, out
         count = math.comb(self.n + self.max_degree, self.n)
         out[count:] = 0

@@ -1,0 +1,52 @@
+"""The forms that users give as functions of points, or as SymPy expressions."""
+
+from __future__ import annotations
+
+import inspect
+from typing import Any
+
+import numpy as np
+
+from feecdb.arrays import Array, numbers
+from feecdb.errors import InvalidArgument
+from feecdb.keys import Key, complex_degree
+
+
+def as_callable(f: Any, n: int, degree: int | None, key: Key) -> tuple[Any, int | None]:
+    """Accept a function of points, or SymPy expressions, whose own degree may raise the default."""
+    if callable(f) and not hasattr(f, "free_symbols"):
+        _check_takes_points(f)
+        return f, degree
+    from feecdb.element.symbolic import as_function
+
+    function, own_degree = as_function(f, n)
+    return function, max(own_degree or 0, complex_degree(key)) if degree is None else degree
+
+
+def _check_takes_points(f: Any) -> None:
+    try:
+        signature = inspect.signature(f)
+    except (TypeError, ValueError):
+        return  # A compiled function may have none.
+    try:
+        signature.bind(None)
+    except TypeError:
+        raise InvalidArgument(
+            f"the function must take one array of points, of shape (m, n); found {signature}"
+        ) from None
+
+
+def checked_values(values: Any, points: Array, width: int) -> Array:
+    """Check what a user's function returned, and give it the shape (point, component)."""
+    array, expected = numbers("the function's values", values), (len(points), width)
+    if array.shape != expected and (width > 1 or array.shape != expected[:1]):
+        raise InvalidArgument(
+            f"the function must map points of shape {points.shape} "
+            f"to values of shape {expected}, found {array.shape}"
+        )
+    array = array.reshape(expected)
+    if not (is_finite := np.isfinite(array).all(axis=1)).all():
+        raise InvalidArgument(
+            f"the function is not finite at {points[is_finite.argmin()].tolist()}"
+        )
+    return array

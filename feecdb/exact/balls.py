@@ -1,0 +1,88 @@
+"""Irrational numbers as balls, which are shrunk until it is certain how each one rounds.
+
+A number counts as zero if its ball holds 0 and lies within 2⁻²⁰⁰ of it.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from flint import arb, ctx, fmpq
+
+from feecdb.arrays import Array
+
+T = TypeVar("T")
+
+_ZERO = 2.0**-200
+_PRECISIONS = (448, 896, 1792, 3584)
+
+
+class _Precision:
+    """FLINT has one precision for the whole process, so threads take turns with it."""
+
+    lock = threading.RLock()
+    user: int | None = None
+
+    @classmethod
+    def forget(cls) -> None:
+        cls.lock, cls.user = threading.RLock(), None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_Precision.forget)
+
+
+class Uncertain(ArithmeticError):
+    """A ball is too wide to decide something."""
+
+
+def with_certainty(compute: Callable[[], T]) -> T:
+    """Compute, at ever higher precision until nothing is uncertain."""
+    with _Precision.lock:
+        before = ctx.prec, _Precision.user
+        try:
+            for ctx.prec in _PRECISIONS:
+                _Precision.user = threading.get_ident()
+                try:
+                    return compute()
+                except (Uncertain, ZeroDivisionError) as error:
+                    cause = error
+        finally:
+            ctx.prec, _Precision.user = before
+    raise ArithmeticError(f"still uncertain with {_PRECISIONS[-1]} bits: {cause}")
+
+
+def has_balls(values: Array) -> bool:
+    """Tell whether an array holds any. Outside `with_certainty` none can, which saves looking."""
+    return _Precision.user == threading.get_ident() and arb in set(map(type, values.flat))
+
+
+def is_zero(number: Any) -> bool:
+    """Tell whether a rational number or a ball counts as zero."""
+    if type(number) is not arb:
+        return not number
+    return bool(number.contains(0)) and float(number.rad()) < _ZERO
+
+
+def nonzero(values: Array) -> Array:
+    """Mark the entries of a flat array that do not count as zero."""
+    if has_balls(values):
+        return ~np.fromiter(map(is_zero, values), bool, len(values))
+    return values.astype(bool)
+
+
+def nearest_double(number: Any) -> float:
+    """Round a rational number or a ball, once."""
+    if type(number) is not arb:
+        number = fmpq(number)
+        return int(number.p) / int(number.q)
+    if is_zero(number):
+        return 0.0
+    lower, upper = float(number.lower()), float(number.upper())
+    if lower != upper:
+        raise Uncertain(f"{number} may round either way")
+    return lower

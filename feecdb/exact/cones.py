@@ -1,0 +1,218 @@
+"""Between the two descriptions of a cone's forms.
+
+The solve works with their pull-backs to the cube, in Legendre modes. A record holds their
+components in x, y, z, in the modes of `feecdb.calculus.cones.cone_mode_values`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from feecdb.arrays import Array
+from feecdb.calculus.cells import Cell, Face, cube, face_shapes
+from feecdb.calculus.cones import lifted_face
+from feecdb.calculus.forms import Form, product_of
+from feecdb.calculus.indices import alternators, shifted
+from feecdb.calculus.modes import mode_values
+from feecdb.exact import simplex as on_simplex
+from feecdb.exact.balls import nonzero
+from feecdb.exact.expansions import ModalForms, from_forms, to_terms
+from feecdb.exact.inverse import inverse
+from feecdb.exact.matrix import Matrix
+from feecdb.exact.operators import Modes
+
+
+def tensor_modes(n: int, across: int, along: int) -> Modes:
+    """List all exponents up to one degree in each ξ and another in z."""
+    return Modes(cube(n), product(*[range(across + 1)] * (n - 1), range(along + 1)))
+
+
+def _shift(degree: int, power: int) -> Matrix:
+    """Multiply monomials by a power of their variable, and drop what leaves the range."""
+    kept = [j for j in range(degree + 1) if 0 <= j + power <= degree]
+    return Matrix.from_entries((degree + 1,) * 2, [(j, j + power, 1) for j in kept])
+
+
+def _times_xi(degree: int, power: int) -> Matrix:
+    """Multiply Legendre's polynomials by ξ^power."""
+    monomials = on_simplex.to_monomials(1, degree) @ _shift(degree, power)
+    return monomials @ on_simplex.from_monomials(1, degree)
+
+
+def _legendre_to_t(degree: int) -> Matrix:
+    """Expand Legendre's polynomials of z in powers of t."""
+    return on_simplex.compose(degree, [1], [[-1]])
+
+
+def _stored_to_t(degree: int, top: int) -> Matrix:
+    """Expand z^c t^(top−c) in powers of t."""
+    pairs = [(c, i) for c in range(top + 1) for i in range(c + 1)]
+    entries = [(c, top - c + i, (-1) ** i * math.comb(c, i)) for c, i in pairs]
+    return Matrix.from_entries((degree + 1,) * 2, entries)
+
+
+def _t_to_stored(degree: int, top: int) -> Matrix:
+    """Expand t^j = t^j (z + t)^(top−j)."""
+    entries = [(j, c, math.comb(top - j, c)) for j in range(top + 1) for c in range(top - j + 1)]
+    return Matrix.from_entries((degree + 1,) * 2, entries)
+
+
+def _change(
+    source: Modes, target: Modes, k: int, power: int, along: Callable[[int, int], Matrix]
+) -> Matrix:
+    """Change between components in (ξ, z) and in (x, z), by substituting for each 1-form.
+
+    With power 1 it is dx_i = t dξ_i − ξ_i dz, and with −1 it is dξ_i = (dx_i + ξ_i dz) / t.
+    `along(degree, p)` multiplies by t^p, and changes the modes in z.
+    """
+    n, degree = source.cell.n, max(source.degree, target.degree) + 1
+    zero, sigmas = (0,) * n, alternators(n, k)
+    one_forms = [
+        Form.monomial(shifted(zero, n - 1, power), (i,))
+        - power * Form.monomial(shifted(shifted(zero, i, 1), n - 1, min(power, 0)), (n - 1,))
+        for i in range(n - 1)
+    ] + [Form.monomial(zero, (n - 1,))]
+    terms = []
+    for row, sigma in enumerate(sigmas):
+        for ((*of_xi, of_t), tau), c in product_of(n, (one_forms[i] for i in sigma)).terms.items():
+            factors = [*(_times_xi(degree, a) for a in of_xi), along(degree, of_t)]
+            place = Matrix.from_entries((len(sigmas),) * 2, [(row, sigmas.index(tau), c)])
+            terms.append(place.kron(source.on_axes(factors, target)))
+    return Matrix.sum(terms)
+
+
+def _top(stored: Modes) -> int:
+    return max(alpha[-1] for alpha in stored.exponents)
+
+
+def to_stored(modes: Modes, stored: Modes, k: int) -> Matrix:
+    """Map a cone's forms from the cube to the stored modes."""
+
+    def along(degree: int, power: int) -> Matrix:
+        return _legendre_to_t(degree) @ _shift(degree, power) @ _t_to_stored(degree, _top(stored))
+
+    return _change(modes, stored, k, -1, along)
+
+
+def from_stored(stored: Modes, k: int) -> tuple[Modes, Matrix]:
+    """Pull the stored modes times alternators back to the cube."""
+
+    def along(degree: int, power: int) -> Matrix:
+        in_t = _stored_to_t(degree, _top(stored)) @ _shift(degree, power)
+        return in_t @ inverse(_legendre_to_t(degree))
+
+    n = stored.cell.n
+    modes = tensor_modes(n, stored.degree + 1, _top(stored) + n - 1)
+    return modes, _change(stored, modes, k, 1, along)
+
+
+def stored_forms(forms: list[ModalForms], top: int) -> list[ModalForms]:
+    """Give some lists of forms in the fewest stored modes that hold them all."""
+    n = forms[0].modes.cell.n
+    wide = tensor_modes(n, forms[0].modes.degree, top)
+    converted = [
+        ModalForms(wide, k, matrix @ to_stored(modes, wide, k)) for modes, k, matrix in forms
+    ]
+    columns = np.concatenate([each.matrix.columns for each in converted])
+    needed = Modes.spanning(cube(n), (wide.exponents[i] for i in np.unique(columns % len(wide))))
+    return [each.in_modes(needed) for each in converted]
+
+
+def gram_matrix(forms: ModalForms) -> Matrix:
+    """Give the L² inner products on the cone, whose volume element is t^(n−1); n is odd."""
+    n, k = forms.modes.cell.n, forms.k
+    wide = tensor_modes(n, forms.modes.degree + 1, forms.modes.degree + n)
+
+    def along(degree: int, power: int) -> Matrix:
+        to_t = _legendre_to_t(degree)
+        return to_t @ _shift(degree, power + n // 2) @ inverse(to_t)
+
+    scaled = forms.matrix @ _change(forms.modes, wide, k, -1, along)
+    return scaled.scaled_columns(wide.square_norms(k)) @ scaled.T
+
+
+def orthogonalised(forms: ModalForms, blocks: Array) -> ModalForms:
+    """Make the forms of each block orthogonal on the cone, with norms near 1.
+
+    Powers of t are nearly dependent. Doing this across the blocks would give long fractions.
+    """
+    gram = gram_matrix(forms)
+    entries: list[Any] = []
+    for rows in (np.flatnonzero(blocks == block) for block in np.unique(blocks)):
+        products = gram.take(rows).T.take(rows).to_dense()
+        combinations = np.eye(len(rows), dtype=int).astype(object) + fmpq(0)
+        for i in range(len(rows)):
+            with_this = products @ combinations[i]
+            square = combinations[i] @ with_this
+            combinations[i + 1 :] -= np.outer(
+                combinations[i + 1 :] @ with_this / square, combinations[i]
+            )
+            scale = fmpq(2) ** ((int(square.q).bit_length() - int(square.p).bit_length()) // 2)
+            entries += [
+                (rows[i], j, scale * c) for j, c in zip(rows, combinations[i], strict=True) if c
+            ]
+    return forms._replace(matrix=Matrix.from_entries(gram.shape, entries) @ forms.matrix)
+
+
+def scaled_derivatives(stored: Modes) -> list[Matrix]:
+    """Give t ∂/∂x_l on the stored modes: ∂/∂ξ_l along the base, and t ∂/∂z + Σ ξ_i ∂/∂ξ_i."""
+    n, degree, top = stored.cell.n, stored.degree, _top(stored)
+
+    def on_axis(axis: int, matrix: Matrix) -> Matrix:
+        factors = [matrix if i == axis else Matrix.identity(degree + 1) for i in range(n)]
+        return stored.on_axes(factors, stored)
+
+    partial = on_simplex.derivative(1, degree, 0)
+    # t ∂/∂z (z^c t^j) = c z^(c−1) t^(j+1) − j z^c t^j
+    entries = [(c, c - 1, c) for c in range(1, top + 1)] + [(c, c, c - top) for c in range(top)]
+    upward = [on_axis(n - 1, Matrix.from_entries((degree + 1,) * 2, entries))]
+    upward += [on_axis(i, partial @ _times_xi(degree, 1)) for i in range(n - 1)]
+    return [*(on_axis(i, partial) for i in range(n - 1)), Matrix.sum(upward)]
+
+
+def stored_to_monomials(stored: Modes) -> Matrix:
+    """Expand the stored modes in monomials of (ξ, t), numbered as `tensor_modes` numbers them."""
+    n, degree = stored.cell.n, stored.degree
+    factors = [on_simplex.to_monomials(1, degree)] * (n - 1) + [_stored_to_t(degree, _top(stored))]
+    return stored.on_axes(factors, stored)
+
+
+def values_at(modes: Modes, k: int, points: Array) -> Matrix:
+    """Evaluate 0-forms or n-forms, given on the cube, at exact points (m, n) of the cone."""
+    n, degree = modes.cell.n, modes.degree
+    t = 1 - points[:, -1]
+    is_apex = ~nonzero(t)
+    xi = points[:, :-1] / np.where(is_apex, 1, t)[:, None]
+    xi[is_apex] = fmpq(1, 2)
+    psi = mode_values(cube(n), modes.as_array(), np.column_stack([xi, points[:, -1]]))
+    if k == 0:
+        return Matrix.from_dense(psi.T)
+    to_t = _legendre_to_t(degree)
+    divided = to_t @ _shift(degree, 1 - n) @ inverse(to_t)
+    density = modes.on_axes([*[Matrix.identity(degree + 1)] * (n - 1), divided], modes)
+    return Matrix.from_dense(psi.T) @ density.T
+
+
+def lifted_weights(weights: ModalForms) -> ModalForms:
+    """Give the weights on the square that take the same moments as some on the triangle."""
+    k, (xi, t, z) = (
+        weights.k,
+        (Form.affine(0, [1, 0]), Form.affine(1, [0, -1]), Form.affine(0, [0, 1])),
+    )
+    # ⟨u, w⟩ vol = u ∧ q, and q is pulled back. Taking the dual twice gives the sign (−1)^k.
+    duals = [Form(terms.items()).dual() for terms in to_terms(weights)]
+    return from_forms(
+        cube(2), k, [(-1) ** k * q.substitute([xi.wedge(t), z], 2).dual() for q in duals]
+    )
+
+
+def collapsed_faces(cone: Cell) -> dict[Face, Face]:
+    """Map each face of the cube to the cone's face that it covers; the top ones, to the apex."""
+    covered = {lifted_face(cone, face): face for face in face_shapes(cone)}
+    return {face: covered.get(face, cone.faces(0)[-1]) for face in face_shapes(cube(cone.n))}

@@ -1,0 +1,95 @@
+"""The basis in monomials, for people to read."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial, reduce
+
+import numpy as np
+
+from feecdb.calculus.forms import Form, Monomial, Number
+from feecdb.calculus.indices import Index, alternators
+from feecdb.errors import TooLarge
+from feecdb.exact import cones
+from feecdb.exact.balls import is_zero, nearest_double
+from feecdb.exact.expansions import ModalForms, to_terms
+from feecdb.exact.stored import exactly, solved_parts
+from feecdb.record import Record
+
+#: The coefficients of monomials: floats if they are irrational. On a cone, a negative last
+#: exponent is that of 1 − z.
+Terms = dict[Index, Fraction | float]
+#: As SymPy's polynomials these take about a minute and a gigabyte.
+MAX_TERMS = 5_000_000
+
+_Terms = dict[Monomial, Number]
+
+
+def most_terms(record: Record) -> int:
+    """Bound the number of terms of one basis function."""
+    arrays = record.arrays
+    blocks = np.unique(arrays["product/parts"], axis=0)
+    width = {part: int(arrays[f"parts/{part}/coefficients/shape"][1]) for part in np.unique(blocks)}
+    return max(math.prod(width[part] for part in block) for block in blocks)
+
+
+def in_monomials(record: Record, dofs: Sequence[int]) -> list[list[Terms]]:
+    """Expand some basis functions, component by component."""
+    if (count := len(dofs) * most_terms(record)) > MAX_TERMS:
+        raise TooLarge(
+            f"{len(dofs):,} functions of {record.id} have up to {count:,} terms, and the limit is "
+            f"{MAX_TERMS:,}: ask for some of them at a time"
+        )
+    return exactly(partial(_in_monomials, record, dofs), record)
+
+
+def _in_monomials(record: Record, dofs: Sequence[int]) -> list[list[Terms]]:
+    chosen = np.array(dofs, int)
+    parts, rows = record.arrays["product/parts"][chosen], record.arrays["product/rows"][chosen]
+    factors: dict[tuple[int, int], _Terms] = {}
+    for number, part in enumerate(solved_parts(record, on_cube=False)):
+        needed = np.unique(rows[parts == number])
+        forms = part.basis.take(needed)
+        expanded = _on_cone(record, forms) if record.fact("cone") else to_terms(forms)
+        factors |= {(number, row): terms for row, terms in zip(needed, expanded, strict=True)}
+
+    convert = _fraction if record.fact("exact") else nearest_double
+    functions = []
+    for places in map(zip, parts, rows):
+        components: dict[Index, Terms] = {sigma: {} for sigma in alternators(*record.key[1:3])}
+        for (alpha, sigma), c in reduce(_product, map(factors.__getitem__, places)).items():
+            components[sigma][alpha] = convert(c)
+        functions.append(list(components.values()))
+    return functions
+
+
+def _fraction(number: Number) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def _product(left: _Terms, right: _Terms) -> _Terms:
+    """Take the exterior product of forms in separate variables."""
+    return {
+        (alpha + beta, sigma + tuple(len(alpha) + i for i in tau)): a * b
+        for (alpha, sigma), a in left.items()
+        for (beta, tau), b in right.items()
+    }
+
+
+def _on_cone(record: Record, forms: ModalForms) -> list[_Terms]:
+    """Write ξ^α t^j as x^α t^(j−|α|), and multiply out the powers of t that are not negative."""
+    degree, k = record.attributes["factor_degree"], forms.k
+    wide = cones.tensor_modes(forms.modes.cell.n, degree, degree)
+    if not record.fact("exact"):
+        forms = ModalForms(wide, k, forms.matrix @ cones.to_stored(forms.modes, wide, k))
+    functions = []
+    for terms in to_terms(forms.in_modes(wide), cones.stored_to_monomials(wide)):
+        expanded = []
+        for ((*alpha, j), sigma), c in terms.items():
+            power = j - sum(alpha)
+            in_z = {i: (-1) ** i * math.comb(power, i) for i in range(power + 1)} or {power: 1}
+            expanded += [(((*alpha, i), sigma), c * factor) for i, factor in in_z.items()]
+        functions.append({key: c for key, c in Form(expanded).terms.items() if not is_zero(c)})
+    return functions

@@ -1,0 +1,46 @@
+"""Hierarchical bases: V_r = V_(r−1) ⊕ ker(Π_(r−1) on V_r), with Π the commuting projection.
+
+On each face, the functions of level s are those combinations of its functions of degree s which
+the DOFs of degree s − 1 do not see. The DOFs of level s are the coordinates of (Π_s − Π_(s−1)) u.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from feecdb.exact.dofs import Dofs
+from feecdb.exact.dual import Part, prove_dual
+from feecdb.exact.expansions import ModalForms
+from feecdb.exact.inverse import kernel
+from feecdb.exact.matrix import Matrix
+
+
+def hierarchy(elements: Sequence[tuple[Dofs, Part]], least_r: int) -> tuple[Dofs, Part]:
+    """Combine the elements of consecutive degrees, whose DOFs are nested face by face."""
+    top_dofs, top = elements[-1]
+    modes = top.basis.modes
+    bases = [part.basis.in_modes(modes).matrix for _, part in elements]
+    on_modes = [dofs.matrix(modes) for dofs, _ in elements[:-1]] + [top.functionals.matrix]
+    # The DOFs of each degree, as combinations of those of the highest.
+    of_top = [functionals @ top.basis.matrix.T for functionals in on_modes]
+
+    functions, combinations, faces = [bases[0]], [of_top[0]], [elements[0][0].numbers.owners]
+    for s in range(1, len(elements)):
+        unseen, free = kernel(on_modes[s - 1] @ bases[s].T)
+        of_lower = on_modes[s].take(free) @ bases[s - 1].T
+        functions.append(unseen @ bases[s])
+        combinations.append(Matrix.sum([of_top[s].take(free), -of_lower @ of_top[s - 1]]))
+        faces.append(elements[s][0].numbers.owners[free])
+
+    levels = least_r + np.arange(len(elements)).repeat(list(map(len, faces)))
+    order = np.concatenate(faces).argsort(kind="stable")
+    basis, combination = Matrix.stack(functions).take(order), Matrix.stack(combinations).take(order)
+    dof_matrix = combination @ top.functionals.matrix
+    prove_dual(dof_matrix, basis)
+    if top_dofs.combination is not None:
+        combination @= top_dofs.combination
+    part = Part(ModalForms(modes, top_dofs.k, basis), ModalForms(modes, top_dofs.k, dof_matrix))
+    return replace(top_dofs, combination=combination, levels=levels[order]), part

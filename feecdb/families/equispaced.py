@@ -1,0 +1,24 @@
+"""Values on the even lattice: the elements of mesh files and of ParaView."""
+
+from feecdb.calculus.forms import Number
+from feecdb.families.kinds import Family
+from feecdb.families.variants import NodalVariant
+
+
+class Equispaced(NodalVariant):
+    name = "equispaced"
+    title = "dual to values on the even lattice"
+
+    def exists(self, family: Family, n: int, k: int, r: int) -> bool:
+        if family.name in ("S", "S-"):
+            # From r = 4 on, the faces have too few DOFs for a symmetric lattice.
+            return k == 0 and 1 <= r <= 3
+        return k in (0, n) and family.name != "TNT"
+
+    def nodes(self, degree: int) -> list[Number]:
+        from flint import fmpq
+
+        return [fmpq(i, degree) for i in range(degree + 1)] if degree else [fmpq(1, 2)]
+
+
+VARIANT = Equispaced()

@@ -1,0 +1,24 @@
+"""Integrals over the k-cells of the Gauss–Lobatto grid, so that d is its incidence matrix."""
+
+from itertools import pairwise
+
+from feecdb.calculus.cells import Cell
+from feecdb.families.kinds import Family
+from feecdb.families.spectral import Spectral
+from feecdb.families.variants import Box
+
+
+class Mimetic(Spectral):
+    name = "mimetic"
+    title = "dual to integrals over the cells of the Gauss–Lobatto grid"
+
+    def exists(self, family: Family, n: int, k: int, r: int) -> bool:
+        return family.name == "Q-"
+
+    def boxes(self, shape: Cell, k: int, degree: int) -> list[Box]:
+        if k == 1 == shape.n:
+            return [Box((a,), (b - a,), (0,)) for a, b in pairwise(self.nodes(degree + 1))]
+        return super().boxes(shape, k, degree)
+
+
+VARIANT = Mimetic()

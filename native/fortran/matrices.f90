@@ -1,0 +1,63 @@
+  ! Dense matrices. Like every array they have C's axes in reverse, and so are transposed.
+
+  ! out(j, i) is the target's DOF i of function j.
+  integer function feecdb_transfer_matrix(e, target, child, out) result(status)
+    type(feecdb_element), intent(in) :: e
+    type(feecdb_element), intent(in), optional :: target
+    real(c_double), intent(in), contiguous, target, optional :: child(:, :)
+    real(c_double), intent(out), contiguous, target :: out(:, :)
+    type(feecdb_element) :: to
+    status = FEECDB_OK
+    to = e
+    if (present(target)) to = target
+    if (present(child)) &
+      call expect(status, "child", shape(child), [feecdb_n(e), feecdb_face_count(e, 0)])
+    call expect(status, "out", shape(out), [feecdb_dim(e), feecdb_dim(to)])
+    if (status == FEECDB_OK) status = c_transfer_matrix(e%handle, to%handle, at(child), at(out))
+  end function
+
+  integer function feecdb_open_integrals(e, form, integrals) result(status)
+    type(feecdb_element), intent(in) :: e
+    integer, intent(in) :: form
+    type(feecdb_integrals), intent(out) :: integrals
+    integrals%element = e
+    integrals%form = form
+    status = c_open_integrals(e%handle, form, integrals%handle)
+  end function
+
+  subroutine feecdb_close_integrals(integrals)
+    type(feecdb_integrals), intent(inout) :: integrals
+    call c_close_integrals(integrals%handle)
+    integrals = feecdb_integrals()
+  end subroutine
+
+  ! K and the result are both transposed, so out(i, j) is the integral of u_i . K u_j as written.
+  integer function cell_matrix(integrals, jacobian, out, vertex_ids, coefficient) result(status)
+    type(feecdb_integrals), intent(in) :: integrals
+    real(c_double), intent(in), contiguous, target :: jacobian(:, :)
+    real(c_double), intent(out), contiguous, target :: out(:, :)
+    integer(c_int64_t), intent(in), contiguous, optional :: vertex_ids(:)
+    real(c_double), intent(in), contiguous, target, optional :: coefficient(:, :)
+    integer :: m, width
+    status = FEECDB_OK
+    associate (e => integrals%element)
+      m = size(jacobian, 2)
+      width = binomial(m, feecdb_k(e) + integrals%form)
+      call expect(status, "jacobian", shape(jacobian), [feecdb_n(e), m])
+      call expect(status, "out", shape(out), [feecdb_dim(e), feecdb_dim(e)])
+      if (present(vertex_ids)) &
+        call expect(status, "vertex_ids", shape(vertex_ids), [feecdb_face_count(e, 0)])
+      if (present(coefficient)) call expect(status, "coefficient", shape(coefficient), [width, width])
+    end associate
+    if (status /= FEECDB_OK) return
+    status = c_cell_matrix(integrals%handle, m, at(jacobian), at(coefficient), vertex_ids, at(out))
+  end function
+
+  integer function cell_matrix_32(integrals, jacobian, out, vertex_ids, coefficient) result(status)
+    type(feecdb_integrals), intent(in) :: integrals
+    real(c_double), intent(in), contiguous :: jacobian(:, :)
+    real(c_double), intent(out), contiguous :: out(:, :)
+    integer(c_int32_t), intent(in) :: vertex_ids(:)
+    real(c_double), intent(in), contiguous, optional :: coefficient(:, :)
+    status = cell_matrix(integrals, jacobian, out, int(vertex_ids, c_int64_t), coefficient)
+  end function

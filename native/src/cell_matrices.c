@@ -1,0 +1,152 @@
+/* On an affine cell, a mass or stiffness matrix is a short sum of reference matrices:
+ * A = sum over a, b of G_ab R_ab, with R_ab the integrals of component a times component b. */
+
+enum { PIECE = 8 * LANES }; /* entries of all reference matrices that are stored together */
+
+struct feecdb_integrals {
+    struct allocation *memory;
+    const feecdb_element *element;
+    int form;
+    /* (piece, matrix, entry): first R_ab + R_ba for a < b and R_aa, then R_ab - R_ba for a < b.
+     * A symmetric G needs only the first kind. */
+    double *matrices;
+};
+
+/* Lists G's coefficients of those matrices, and returns how many are needed. */
+static int split_metric(const double *metric, int width, double *coefficients) {
+    int count = 0;
+    for (int a = 0; a < width; a++)
+        for (int b = a; b < width; b++)
+            coefficients[count++] = (metric[a * width + b] + metric[b * width + a]) / 2;
+    int needed = count;
+    for (int a = 0; a < width; a++)
+        for (int b = a + 1; b < width; b++) {
+            coefficients[count] = (metric[a * width + b] - metric[b * width + a]) / 2;
+            needed = coefficients[count++] != 0 ? count : needed;
+        }
+    return needed;
+}
+
+/* Adds one point's share, from the basis there as values (DOF, component). */
+static void add_products(const feecdb_integrals *integrals, double weight, const double *values) {
+    const size_t dim = integrals->element->dim;
+    const size_t width = feecdb_components(integrals->element, integrals->form);
+    for (size_t entry = 0; entry < dim * dim; entry++) {
+        const double *u = values + entry / dim * width;
+        const double *v = values + entry % dim * width;
+        double *even = integrals->matrices + entry / PIECE * width * width * PIECE + entry % PIECE;
+        double *odd = even + width * (width + 1) / 2 * PIECE;
+        for (size_t a = 0; a < width; a++) {
+            *even += weight * (u[a] * v[a]);
+            even += PIECE;
+            for (size_t b = a + 1; b < width; b++, even += PIECE, odd += PIECE) {
+                *even += weight * (u[a] * v[b] + u[b] * v[a]);
+                *odd += weight * (u[a] * v[b] - u[b] * v[a]);
+            }
+        }
+    }
+}
+
+int feecdb_open_integrals(const feecdb_element *element, int form, feecdb_integrals **integrals) {
+    if (integrals)
+        *integrals = NULL;
+    if (!element || !integrals)
+        return missing_argument(__func__);
+    if (check_form(form))
+        return FEECDB_INVALID_ARGUMENT;
+    const size_t dim = element->dim;
+    const size_t width = feecdb_components(element, form);
+    struct allocation *memory = NULL;
+    feecdb_integrals *made = allocate(&memory, 1, sizeof *made);
+    double *values = allocate(&memory, dim * width, sizeof *values);
+    double *matrices =
+        allocate(&memory, (dim * dim / PIECE + 1) * width * width, PIECE * sizeof *values);
+    if (!made || !values || !matrices) {
+        free_all(memory);
+        return fail(FEECDB_NO_MEMORY, "no memory for %zu matrices of %zu rows", width * width, dim);
+    }
+    *made = (feecdb_integrals){memory, element, form, matrices};
+    struct rule rule;
+    make_rule(&element->cell, 2 * element->factor_degree, FEECDB_GAUSS, &rule);
+    for (size_t p = 0; p < rule.count && width > 0; p++) {
+        double x[MAX_N];
+        const double weight = rule_point(&rule, p, x);
+        tabulate_form(element, form, 0, 1, x, values);
+        add_products(made, weight, values);
+    }
+    *integrals = made;
+    return FEECDB_OK;
+}
+
+void feecdb_close_integrals(feecdb_integrals *integrals) {
+    if (integrals)
+        free_all(integrals->memory);
+}
+
+/* G = volume F K F^t, with F the push-forward, and K the coefficient or else the identity. */
+static int find_metric(const feecdb_integrals *integrals, int m, const double *jacobian,
+                       const double *coefficient, double *metric) {
+    const int n = integrals->element->cell.n;
+    const int j = integrals->element->k + integrals->form;
+    const int width = binomial(n, j);
+    const int physical = binomial(m, j);
+    double forward[MAX_COMPONENTS * MAX_ALTERNATORS];
+    double weighted[MAX_COMPONENTS * MAX_ALTERNATORS];
+    double volume = 0;
+    if (forward_matrix(jacobian, m, n, j, forward, &volume))
+        return FEECDB_INVALID_ARGUMENT;
+    if (coefficient)
+        transform(coefficient, physical, physical, width, forward, weighted);
+    const double *left = coefficient ? weighted : forward;
+    for (int a = 0; a < width; a++)
+        for (int b = 0; b < width; b++)
+            metric[a * width + b] =
+                volume * dot(left + a * physical, forward + b * physical, physical);
+    return FEECDB_OK;
+}
+
+static void transpose_square(size_t size, double *matrix) {
+    for (size_t i = 0; i < size; i++)
+        for (size_t j = 0; j < i; j++) {
+            const double entry = matrix[i * size + j];
+            matrix[i * size + j] = matrix[j * size + i];
+            matrix[j * size + i] = entry;
+        }
+}
+
+static void sum_matrices(const feecdb_integrals *integrals, const double *metric, double *out) {
+    const feecdb_element *element = integrals->element;
+    const int width = feecdb_components(element, integrals->form);
+    const size_t size = (size_t)element->dim * element->dim;
+    double coefficients[MAX_COMPONENTS * MAX_COMPONENTS];
+    const int count = split_metric(metric, width, coefficients);
+    const double *piece = integrals->matrices;
+    for (size_t first = 0; first < size; first += PIECE, piece += width * width * PIECE) {
+        double last[PIECE];
+        const bool is_whole = size - first >= PIECE;
+        element->kernel->combine(coefficients, count, piece, PIECE, is_whole ? out + first : last);
+        if (!is_whole)
+            memcpy(out + first, last, (size - first) * sizeof *out);
+    }
+}
+
+int feecdb_cell_matrix(const feecdb_integrals *integrals, int m, const double *jacobian,
+                       const double *coefficient, const int64_t *vertex_ids, double *out) {
+    if (!integrals || !jacobian || !out)
+        return missing_argument(__func__);
+    const feecdb_element *element = integrals->element;
+    double metric[MAX_COMPONENTS * MAX_COMPONENTS];
+    if (check_jacobian(element, m, jacobian) ||
+        find_metric(integrals, m, jacobian, coefficient, metric))
+        return FEECDB_INVALID_ARGUMENT;
+    /* T is quickest on whole rows, so T A T^t is formed as T (T A^t)^t. */
+    if (vertex_ids)
+        transpose_square(feecdb_components(element, integrals->form), metric);
+    sum_matrices(integrals, metric, out);
+    if (!vertex_ids)
+        return FEECDB_OK;
+    if (feecdb_orient(element, FEECDB_T, 1, vertex_ids, 1, element->dim, out))
+        return FEECDB_INVALID_ARGUMENT;
+    transpose_square(element->dim, out);
+    return feecdb_orient(element, FEECDB_T, 1, vertex_ids, 1, element->dim, out);
+}
