@@ -6,6 +6,12 @@ from typing import Any
 from feecdb.arrays import Array
 
 def instructions() -> str: ...
+def find_pattern(
+    firsts: Array, size_at: Array, indptr: Array, indices: Array | None, /
+) -> None: ...
+def add_cells(
+    indptr: Array, indices: Array, values: Array, firsts: Array, sizes: Array, matrices: Array, /
+) -> None: ...
 
 class Kernel:
     def __init__(
@@ -16,3 +22,12 @@ class Kernel:
     def tabulate_d(self, points: Array, out: Array, /) -> None: ...
     def evaluate(self, dofs: Array, derivatives: int, points: Array, out: Array, /) -> None: ...
     def orient(self, matrix: int, vertex_ids: Array, data: Array, /) -> None: ...
+    def cell_matrices(
+        self,
+        form: int,
+        jacobians: Array,
+        coefficient: Array | None,
+        vertex_ids: Array,
+        out: Array,
+        /,
+    ) -> None: ...

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import unicodedata
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from feecdb.calculus.cells import Cell
 from feecdb.calculus.named_cells import CELLS, as_cell
-from feecdb.errors import InvalidArgument, whole_number
-from feecdb.families import FAMILIES
+from feecdb.errors import InvalidArgument, several, whole_number
+from feecdb.families import FAMILIES, family_name
 from feecdb.keys import Key, make_key
 
 
@@ -24,6 +26,11 @@ class Classical(NamedTuple):
         """Give the key. The trimmed n-forms of index r have degree r − 1."""
         k = {"grad": 0, "curl": 1, "div": n - 1, "L2": n}[self.kind]
         return Key(family, n, k, degree + (self.kind == "L2" and not FAMILIES[family].trimmed))
+
+    def covers(self, key: Key) -> bool:
+        """Tell whether an element has these names, at whatever degree."""
+        is_in_family = key.family in self.families.split() and key.n in self.dimensions
+        return is_in_family and self.key(key.family, key.n, 0).k == key.k
 
 
 _PLANE, _SPACE, _BOTH = (2,), (3, 4), (2, 3, 4)
@@ -50,7 +57,39 @@ CLASSICAL = (
     Classical("SminusCurl", "curl", "S-", _BOTH),
     Classical("SminusDiv", "div", "S-", _BOTH),
 )
-_BY_NAME = {name.lower(): entry for entry in CLASSICAL for name in entry.names.split()}
+#: UFL's long names and the inventors', which serve on every cell. They are read, but not listed.
+LONG_NAMES = (
+    Classical("Discontinuous_Lagrange", "L2", "P P- Q- W- Y-"),
+    Classical("Nédélec Nedelec_1st_kind_H(curl) Nédélec_first_kind", "curl", "P- Q- W- Y-", _BOTH),
+    Classical("Raviart–Thomas Nedelec_1st_kind_H(div)", "div", "P- Q- W- Y-", _BOTH),
+    Classical("Nedelec_2nd_kind_H(curl) Nédélec_second_kind", "curl", "P S", _BOTH),
+    Classical("Brezzi–Douglas–Marini Nedelec_2nd_kind_H(div)", "div", "P S", _BOTH),
+)
+
+
+def plain(text: str) -> str:
+    """Drop what people type in different ways: case, accents, dashes, brackets and spaces."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text))).lower()
+
+
+_BY_NAME = {
+    plain(name): (name.replace("_", " "), entry)
+    for entry in (*CLASSICAL, *LONG_NAMES)
+    for name in entry.names.split()
+}
+
+
+def _look_up(name: object) -> tuple[str, Classical] | None:
+    # P- is a family, and no way to type the name P.
+    is_name = isinstance(name, str) and not name.strip().endswith(tuple("-⁻−–"))
+    return _BY_NAME.get(plain(str(name))) if is_name else None
+
+
+def _suggestion(name: object) -> str:
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(plain(str(name)[:100]), _BY_NAME, 1)
+    return f" (did you mean {_BY_NAME[nearest[0]][0]}?)" if nearest else ""
 
 
 def _family_on(entry: Classical, cell: Cell) -> str | None:
@@ -60,11 +99,12 @@ def _family_on(entry: Classical, cell: Cell) -> str | None:
 
 def classical_key(name: object, cell: object, degree: object) -> tuple[Key, str | None]:
     """Give the key and the vector proxy that a classical name stands for."""
-    entry = _BY_NAME.get(name.strip().lower()) if isinstance(name, str) else None
-    if entry is None:
+    if not (found := _look_up(name)):
         names = ", ".join(entry.names.replace(" ", "/") for entry in CLASSICAL)
-        raise InvalidArgument(f"unknown element name {name!r}: the names are {names}")
-    shape = as_cell(cell)
+        raise InvalidArgument(
+            f"unknown element name {name!r}{_suggestion(name)}: the names are {names}"
+        )
+    entry, shape = found[1], as_cell(cell)
     family = _family_on(entry, shape)
     if family is None:
         homes = ", ".join(text for text, home in CELLS.items() if _family_on(entry, home))
@@ -79,13 +119,58 @@ def classical_key(name: object, cell: object, degree: object) -> tuple[Key, str 
     return key, entry.kind if entry.kind in ("curl", "div") else None
 
 
-def classical_names(key: Key, *, synonyms: bool = False) -> list[str]:
-    """List an element's classical names with their degrees, such as ``"RT 2"``."""
+def classical_names(key: Key, *, synonyms: bool = False, proxy: str | None = None) -> list[str]:
+    """List an element's classical names with their degrees, such as ``"RT 2"``.
+
+    With a proxy, leave out the names that stand for the other one.
+    """
+    other = {"curl": "div", "div": "curl"}.get(proxy or "")
     return [
         f"{name} {degree}"
         for entry in CLASSICAL
-        if key.family in entry.families.split() and key.n in entry.dimensions
+        if entry.covers(key) and entry.kind != other
         for degree in (key.r, key.r - 1)
         if entry.key(key.family, key.n, degree) == key
         for name in entry.names.split()[: None if synonyms else 1]
     ]
+
+
+class Selection(NamedTuple):
+    """Families, and classical names that stand for parts of families."""
+
+    names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, given: Any) -> Selection:
+        """Read one name or several. P and S are families here, and None is all of them."""
+        names: Iterable[Any] = FAMILIES if given is None else several(given)
+        return cls(tuple(dict.fromkeys(map(_family_or_name, names))))
+
+    @property
+    def families(self) -> list[str]:
+        """The families that it reaches."""
+        each = (
+            [name] if name in FAMILIES else _entry(name).families.split() for name in self.names
+        )
+        return list(dict.fromkeys(family for families in each for family in families))
+
+    def covers(self, key: Key) -> bool:
+        """Tell whether an element is among them."""
+        classical = (name for name in self.names if name not in FAMILIES)
+        return key.family in self.names or any(_entry(name).covers(key) for name in classical)
+
+
+def _entry(name: str) -> Classical:
+    return _BY_NAME[plain(name)][1]
+
+
+def _family_or_name(text: object) -> str:
+    try:
+        return family_name(text)
+    except InvalidArgument:
+        if found := _look_up(text):
+            return found[0]
+    raise InvalidArgument(
+        f"unknown family {text!r}{_suggestion(text)}: the families are {', '.join(FAMILIES)}, "
+        "and a classical name such as RT serves too"
+    )

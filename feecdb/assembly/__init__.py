@@ -1,7 +1,8 @@
-"""The assembled space of finite element forms: a small vectorised reference, and no solver."""
+"""Spaces of forms on meshes: a reference that goes from a mesh file to ParaView, and no solver."""
 
-from feecdb.assembly.files import read_mesh
+from feecdb.assembly.files.reading import read_mesh
+from feecdb.assembly.files.vtu import write_vtu
 from feecdb.assembly.mesh import Mesh
 from feecdb.assembly.space import Space
 
-__all__ = ["Mesh", "Space", "read_mesh"]
+__all__ = ["Mesh", "Space", "read_mesh", "write_vtu"]

@@ -1,72 +1,109 @@
-"""Meshes of simplices, cubes or prisms in any dimension."""
+"""Meshes in any dimension, of any shapes that meet face to face."""
 
 from __future__ import annotations
 
-from functools import reduce
-from itertools import permutations, product
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from feecdb.arrays import Array, as_points, frozen, numbers
-from feecdb.calculus.cells import Cell, cube, factor_axes, neighbours, simplex
-from feecdb.calculus.indices import compound
+from feecdb.assembly.blocks import Block, check_shapes, images, jacobians
+from feecdb.assembly.box import box, opposite_vertices
+from feecdb.assembly.conformity import check_conformity, make_periodic
+from feecdb.assembly.locate import Locator
+from feecdb.assembly.tags import Tag, chosen_cells, find_facets, tagged
+from feecdb.assembly.topology import Topology
+from feecdb.calculus.cells import Cell, cube, simplex
+from feecdb.calculus.cones import PYRAMID
 from feecdb.calculus.named_cells import as_cell
 from feecdb.element.maps import volumes
-from feecdb.element.vertex_ids import as_vertex_ids, check_distinct
-from feecdb.errors import InvalidArgument, whole_number
+from feecdb.errors import InvalidArgument, several, whole_number
 from feecdb.lazy import lazy
+from feecdb.memory import check_memory
 
 
 class Mesh:
-    """Cells of one shape that meet face to face.
+    """Cells that meet face to face.
 
     Parameters
     ----------
     vertices : array_like, shape (vertices, m)
-    cells : array_like of int, shape (cells, vertices of a cell)
+    cells : array_like of int, shape (cells, vertices of a cell), or a mapping from shapes to such
         In the reference cell's order, so a square is (0,0), (1,0), (0,1), (1,1). The numbering
-        is free, and cells may be mirrored.
+        is free, and cells may be mirrored. A curved cell goes on with the other `nodes` of its
+        `equispaced` Lagrange element.
     cell : Cell or str, optional
-        The reference cell, of dimension n ≤ m. By default the simplex, cube or prism with n = m
-        and that many vertices, or else a simplex with n < m.
+        The reference cell, of dimension n ≤ m. By default the straight cell with n = m and that
+        many vertices, or else a simplex with n < m.
+    cell_tags : mapping from number or name to array_like of int, optional
+        The numbers of each tag's cells, which are counted shape after shape.
+    facet_tags : mapping from number or name to lists of int, optional
+        The vertices of each tag's facets, in any order.
+    periodic : sequence of array_like of int, shape (pairs, 2)
+        For each period, pairs of vertices that are the same.
 
     Attributes
     ----------
-    vertices, cells : ndarray
-    cell : Cell
+    vertices : ndarray, shape (vertices, m)
+    blocks : tuple of Block
+        The cells of each shape.
+    cell_tags : dict
+        The sorted numbers of each tag's cells.
+    facet_tags : dict
+        Each tag's facets, as rows of a cell's number and the number of its facet.
     """
 
     def __init__(
-        self, vertices: ArrayLike, cells: ArrayLike, cell: Cell | str | None = None
+        self,
+        vertices: ArrayLike,
+        cells: ArrayLike | Mapping[Any, ArrayLike],
+        cell: Cell | str | None = None,
+        *,
+        cell_tags: Mapping[Any, ArrayLike] | None = None,
+        facet_tags: Mapping[Any, Any] | None = None,
+        periodic: Sequence[ArrayLike] = (),
     ) -> None:
         coordinates = numbers("vertices", vertices, "iuf")
         if coordinates.ndim != 2 or not coordinates.size:
             raise InvalidArgument(
                 f"vertices must have shape (vertices, m), found {coordinates.shape}"
             )
-        count, m = coordinates.shape
-        self.vertices = frozen(as_points(coordinates, m).astype(float))
-        self.cell = _guess_cell(cells, m) if cell is None else as_cell(cell)
-        self.cells = frozen(as_vertex_ids(cells, self.cell, 2).astype(np.int64))
-        check_distinct(self.cells)
-        if not 1 <= self.cell.n <= m:
-            raise InvalidArgument(f"a {self.cell.name} does not fit in {m} dimensions")
-        if not len(self.cells) or self.cells.min() < 0 or self.cells.max() >= count:
-            found = f"{self.cells.min()} to {self.cells.max()}" if len(self.cells) else "no cells"
-            raise InvalidArgument(
-                f"cells must number the vertices from 0 to {count - 1}, found {found}"
-            )
-        self._numbered: dict[Cell, Array] = {}
-        self._check_shapes()
+        self.vertices = frozen(as_points(coordinates, coordinates.shape[1]).astype(float))
+        self.blocks = _make_blocks(self.vertices, cells, cell)
+        self._count, self._n = self.blocks[-1].numbers.stop, self.blocks[0].cell.n
+        signs = np.concatenate(list(map(check_shapes, self.blocks)))
+        self._topology = Topology(self.blocks)
+        if self._n == coordinates.shape[1]:
+            vars(self)["_signs"] = signs
+        check_conformity(self._topology, vars(self).get("_signs"))
+        if not isinstance(periodic, (list, tuple, np.ndarray)):
+            raise InvalidArgument("periodic must be a list of arrays (pairs, 2) of vertex numbers")
+        if len(periodic):
+            self._topology = make_periodic(self._topology, periodic)
+        self.cell_tags: dict[Tag, Array] = {
+            tag: frozen(np.unique(chosen_cells(self._count, chosen)))
+            for tag, chosen in (cell_tags or {}).items()
+        }
+        self.facet_tags: dict[Tag, Array] = {
+            tag: find_facets(self._topology, tag, rows) for tag, rows in (facet_tags or {}).items()
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "blocks" in state:
+            vars(self).update(state)
+        else:  # A pickle of version 0.1.
+            Mesh.__init__(self, state["vertices"], state["cells"], state["cell"])
 
     def __repr__(self) -> str:
-        return f"<Mesh of {len(self.cells)} cells: {self.cell.name}>"
+        return f"<Mesh of {self._count} cells: {', '.join(b.cell.name for b in self.blocks)}>"
 
     @classmethod
-    def box(cls, cell: Cell | str, divisions: int, length: float = 1.0) -> Mesh:
-        """Mesh [0, length]ⁿ, cutting each small cube into simplices or prisms as Kuhn does.
+    def box(
+        cls, cell: Cell | str, divisions: int, length: float = 1.0, *, periodic: Any = False
+    ) -> Mesh:
+        """Mesh [0, length]ⁿ, cutting each small cube as Kuhn does, or into pyramids at its centre.
 
         Parameters
         ----------
@@ -74,34 +111,73 @@ class Mesh:
         divisions : int
             The number of small cubes along each axis.
         length : float
+        periodic : bool or sequence of int
+            Join opposite sides: all, or those across these axes.
 
         Returns
         -------
         Mesh
         """
         cell, count = as_cell(cell), whole_number("divisions", divisions, 1)
-        strides = (count + 1) ** np.arange(cell.n)
-        # A simplex is a walk along all of its factor's axes, in some order.
-        walks = [[np.cumsum([0, *p]) for p in permutations(strides[a])] for a in factor_axes(cell)]
-        pieces = [reduce(np.add.outer, reversed(choice)).ravel() for choice in product(*walks)]
-        corners = _grid(cell.n, count) @ strides
-        cells = (corners[:, None, None] + np.array(pieces)).reshape(-1, len(cell.vertices))
-        return cls(_grid(cell.n, count + 1) * (length / count), cells, cell)
+        axes = (
+            range(cell.n * bool(periodic)) if isinstance(periodic, (bool, np.bool_)) else periodic
+        )
+        axes = [whole_number("a periodic axis", axis, 0, cell.n - 1) for axis in several(axes)]
+        vertices, cells = box(cell, count)
+        pairs = [opposite_vertices(vertices, count, axis) for axis in axes]
+        return cls(vertices * (length / count), cells, cell, periodic=pairs)
+
+    @property
+    def cell(self) -> Cell:
+        """The reference cell, if there is just one."""
+        return self.blocks[self._only_block("cell")].cell
+
+    @property
+    def cells(self) -> Array:
+        """The cells' vertices, shape (cells, vertices of a cell), if they have one shape."""
+        return self.blocks[self._only_block("cells")].cells
+
+    def _only_block(self, name: str) -> int:
+        if len(self.blocks) > 1:
+            raise InvalidArgument(
+                f"{self!r} has several shapes, and so no one `{name}`: see its blocks"
+            )
+        return 0
+
+    @lazy
+    def _signs(self) -> Array:
+        """For each cell, −1 if it is mirrored. On a surface that is relative to its first cell."""
+        return self._topology.orient()
+
+    def _in_one_block(self, cells: Any) -> tuple[int, Array]:
+        """Give the block of some cells, and their numbers within it."""
+        chosen = chosen_cells(self._count, cells)
+        for number, block in enumerate(self.blocks):
+            if ((block.numbers.start <= chosen) & (chosen < block.numbers.stop)).all():
+                return number, chosen - block.numbers.start
+        raise InvalidArgument(
+            "reference points suit one shape: choose cells from a block's numbers"
+        )
+
+    def _at(self, points: ArrayLike, cells: Any, entries: int) -> tuple[Block, Array, Array]:
+        (number, chosen), x = self._in_one_block(cells), as_points(points, self._n)
+        check_memory("the values on those cells", 16 * len(chosen) * len(x) * entries)
+        return self.blocks[number], x.astype(float), chosen
 
     def map(self, points: ArrayLike, cells: Any = slice(None)) -> Array:
-        """Map reference points into cells, by the map that is affine on each factor.
+        """Map reference points into cells.
 
         Parameters
         ----------
         points : array_like, shape (points, n)
         cells : slice, int or array, optional
+            Cells of one shape.
 
         Returns
         -------
         ndarray, shape (cells, points, m)
         """
-        weights = _vertex_functions(self.cell, as_points(points, self.cell.n))
-        return weights @ self.vertices[self.cells[self._chosen(cells)]]
+        return images(*self._at(points, cells, self.vertices.shape[1]))
 
     def jacobians(self, points: ArrayLike, cells: Any = slice(None)) -> Array:
         """Differentiate `map`.
@@ -114,16 +190,12 @@ class Mesh:
         Returns
         -------
         ndarray, shape (cells, points, m, n)
-            If all cells are affine, the axis of points has length 1.
+            If all cells of that shape are affine, the axis of points has length 1.
         """
-        x = as_points(points, self.cell.n)
-        x = np.zeros((1, self.cell.n)) if self._is_affine else x
-        # The map is affine along each axis, so a difference is the derivative.
-        here = _vertex_functions(self.cell, x)
-        slopes = [_vertex_functions(self.cell, x + step) - here for step in np.eye(self.cell.n)]
-        corners = self.vertices[self.cells[self._chosen(cells)]]
-        corners = corners - corners[:, :1]
-        return corners.swapaxes(1, 2)[:, None] @ np.stack(slopes, axis=-1)  # type: ignore[no-any-return]
+        block, x, chosen = self._at(points, cells, self.vertices.shape[1] * self._n)
+        found = jacobians(block, x, chosen)
+        is_short = found.shape[1] != len(x) and not block._is_affine.all()
+        return found.repeat(len(x), axis=1) if is_short else found
 
     def volumes(self, points: ArrayLike, cells: Any = slice(None)) -> Array:
         """Give the factor √det(JᵀJ) by which `map` scales quadrature weights.
@@ -136,77 +208,78 @@ class Mesh:
         Returns
         -------
         ndarray, shape (cells, points)
-            If all cells are affine, the axis of points has length 1.
+            If all cells of that shape are affine, the axis of points has length 1.
         """
         return volumes(self.jacobians(points, cells))
 
-    def _chosen(self, cells: Any) -> slice | Array:
-        """Check a choice of cells: a slice, one number or several, or a mask."""
-        if isinstance(cells, slice):
-            return cells
-        count = len(self.cells)
-        try:
-            chosen = np.atleast_1d(np.arange(count)[cells])
-            if chosen.ndim == 1:
-                return chosen
-        except (IndexError, TypeError, ValueError):
-            pass
-        raise InvalidArgument(
-            f"cells must be a slice, a mask, or cell numbers below {count}; found {cells!r}"
-        )
-
     @lazy
-    def _is_affine(self) -> bool:
-        corners = self.vertices[self.cells]
-        size = np.abs(corners).max(axis=(1, 2), keepdims=True)
-        corners -= corners[:, :1].copy()
-        affine = self.cell.vertices @ corners[:, neighbours(self.cell)[0]]
-        return bool((np.abs(affine - corners) <= 16 * np.finfo(float).eps * size).all())
+    def _locators(self) -> list[Locator]:
+        return list(map(Locator, self.blocks))
 
-    def _check_shapes(self) -> None:
-        tangents = compound(self.jacobians(self.cell.vertices), self.cell.n)[..., 0]
-        is_bad = ((tangents * tangents[:, :1]).sum(axis=-1) <= 0).any(axis=1)
-        if is_bad.any():
-            raise InvalidArgument(
-                f"cell {np.argmax(is_bad)} is flat or tangled: a {self.cell.name}'s vertices "
-                f"come in the order {self.cell.vertices.astype(int).tolist()}"
+    def locate(self, points: ArrayLike) -> tuple[Array, Array]:
+        """Invert `map`.
+
+        Parameters
+        ----------
+        points : array_like, shape (points, m)
+
+        Returns
+        -------
+        cells : ndarray of int, shape (points,)
+            A cell that holds each point, or −1.
+        reference : ndarray, shape (points, n)
+            NaN for a point outside the mesh.
+        """
+        x = as_points(points, self.vertices.shape[1]).astype(float)
+        cells, reference = np.full(len(x), -1), np.full((len(x), self._n), np.nan)
+        for block, locator in zip(self.blocks, self._locators, strict=True):
+            waiting = np.flatnonzero(cells < 0)
+            found, reference[waiting] = locator.locate(x[waiting])
+            cells[waiting] = np.where(found < 0, -1, block.numbers.start + found)
+        return cells, reference
+
+    def _facets(self, facets: Any) -> Array:
+        """Choose facets by tags, by a function of their centres on the boundary, or all of it."""
+        if facets is None:
+            return self._topology.boundary
+        if not callable(facets):
+            chosen = tagged(self.facet_tags, facets, "facets")
+            return np.unique(np.concatenate([np.empty((0, 2), np.int64), *chosen]), axis=0)
+        found = [np.empty((0, 2), np.int64)]
+        for number, facet, cells in self._topology.grouped(self._topology.boundary):
+            block = self.blocks[number]
+            centre = block.cell.vertices[block.cell.faces(self._n - 1)[facet], :].mean(axis=0)
+            mask = np.asarray(facets(images(block, centre[None], cells)[:, 0]))
+            if mask.shape != cells.shape or mask.dtype != bool:
+                raise InvalidArgument("facets must map centres (facets, m) to one truth value each")
+            found.append(
+                np.column_stack([block.numbers.start + cells[mask], np.full(mask.sum(), facet)])
             )
-
-    def _face_numbers(self, shape: Cell) -> Array:
-        """Give the global number of each cell's faces of one shape, shape (cells, faces)."""
-        if shape not in self._numbered:
-            local = [f for f in self.cell.faces(shape.n) if self.cell.face_shape(f) == shape]
-            faces = np.sort(self.cells[:, local]).reshape(-1, len(local[0]))
-            self._numbered[shape] = _rank_rows(faces).reshape(len(self.cells), -1)
-        return self._numbered[shape]
+        return np.concatenate(found)
 
 
-def _rank_rows(rows: Array) -> Array:
-    """Rank the distinct rows, packing each into one integer, which sorts far faster."""
-    base, codes = int(rows.max()) + 1, np.zeros(len(rows), np.int64)
-    for column in rows.T:
-        if (int(codes.max()) + 1) * base >= 2**63:
-            codes = np.unique(codes, return_inverse=True)[1]
-        codes = codes * base + column
-    return np.unique(codes, return_inverse=True)[1]
-
-
-def _grid(n: int, count: int) -> Array:
-    return np.indices((count,) * n).reshape(n, -1)[::-1].T
-
-
-def _vertex_functions(cell: Cell, points: Array) -> Array:
-    """Multiply the factors' barycentric coordinates, giving shape (point, vertex)."""
-    values = np.ones((len(points), 1))
-    for axes in factor_axes(cell):
-        barycentric = np.column_stack([1 - points[:, axes].sum(axis=1), points[:, axes]])
-        values = np.hstack([values * column[:, None] for column in barycentric.T])
-    return values
+def _make_blocks(vertices: Array, cells: Any, cell: Cell | str | None) -> tuple[Block, ...]:
+    if not isinstance(cells, Mapping):
+        cells = {_guess_cell(cells, vertices.shape[1]) if cell is None else as_cell(cell): cells}
+    shapes = list(map(as_cell, cells))
+    if len({shape.n for shape in shapes}) != 1 or len(set(shapes)) < len(shapes):
+        names = ", ".join(shape.name for shape in shapes) or "none"
+        raise InvalidArgument(f"the shapes must differ, and have one dimension; found {names}")
+    blocks: list[Block] = []
+    for shape, nodes in zip(shapes, cells.values(), strict=True):
+        blocks.append(Block(shape, nodes, vertices, blocks[-1].numbers.stop if blocks else 0))
+    return tuple(blocks)
 
 
 def _guess_cell(cells: Any, m: int) -> Cell:
     count = np.shape(next(iter(cells), 0)) if np.iterable(cells) else ()
-    for cell in (simplex(m), cube(m), Cell((max(m - 1, 1), 1)), *map(simplex, range(1, m))):
+    for cell in (
+        simplex(m),
+        cube(m),
+        Cell((max(m - 1, 1), 1)),
+        *map(simplex, range(1, m)),
+        *[PYRAMID] * (m == 3),
+    ):
         if count == (len(cell.vertices),):
             return cell
     raise InvalidArgument(

@@ -7,23 +7,27 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from feecdb.classical import classical_names
+from feecdb.classical import classical_names, plain
 from feecdb.errors import InvalidArgument
 from feecdb.families import FAMILIES, family_name
 from feecdb.keys import Key
 
-#: The people after whom elements are called, by the names' abbreviations.
+#: The people after whom elements are called, by classical name or by family.
 _EPONYMS = {
-    "n1curl": "nedelec nédélec",
-    "n2curl": "nedelec nédélec",
-    "nce": "nedelec nédélec",
-    "ncf": "nedelec nédélec",
+    "n1curl": "nedelec",
+    "n2curl": "nedelec",
+    "nce": "nedelec",
+    "ncf": "nedelec",
     "rt": "raviart thomas",
     "rtcf": "raviart thomas",
     "bdm": "brezzi douglas marini",
     "bdmcf": "brezzi douglas marini",
     "aae": "arnold awanou",
     "aaf": "arnold awanou",
+    "dg": "discontinuous",
+    "dq": "discontinuous",
+    "TNT": "tnt cockburn qiu",
+    "Y-": "nigam phillips",
 }
 
 
@@ -37,19 +41,16 @@ class Block(NamedTuple):
 def blocks(keys: Sequence[Key]) -> list[Block]:
     """Arrange the elements of one dimension."""
     stored, found = set(keys), []
+    # All families get the same rows, so that neighbours line up.
+    degrees = sorted({key.r for key in keys})
     for family in FAMILIES:
         if own := [key for key in keys if key.family == family]:
-            n = own[0].n
-            rows = {
-                r: [Key(family, n, k, r) for k in range(n + 1)]
-                for r in sorted({key.r for key in own})
-            }
-            found.append(
-                Block(
-                    family,
-                    {r: [key if key in stored else None for key in row] for r, row in rows.items()},
-                )
-            )
+            n, highest = own[0].n, max(key.r for key in own)
+            rows: dict[int, list[Key | None]] = {}
+            for r in (r for r in degrees if r <= highest):
+                row = (Key(family, n, k, r) for k in range(n + 1))
+                rows[r] = [key if key in stored else None for key in row]
+            found.append(Block(family, rows))
     return found
 
 
@@ -60,7 +61,7 @@ def search(keys: Sequence[Key], query: str) -> list[Key]:
         start = [family_name(first), *rest]
         if all(word.isdecimal() for word in rest):
             return [key for key in keys if str(key).split()[: len(start)] == start]
-    words = re.findall(r"[^\s,–-]+", query.lower())
+    words = list(filter(None, map(plain, re.findall(r"[^\s,–-]+", query))))
     return [key for key in keys if words and _matches(key, words)]
 
 
@@ -68,10 +69,10 @@ def _matches(key: Key, words: list[str]) -> bool:
     # A name and its degree must match together, since DG 1 is P- with r = 2.
     common = [
         key.cell.name if "×" not in key.cell.name else "prism",
-        key.sobolev.lower(),
-        re.sub("[()]", "", key.sobolev.lower()),
+        plain(key.sobolev),
     ]
     common += FAMILIES[key.family].title.split()
+    common += _EPONYMS.get(key.family, "").split()
     for entry in classical_names(key, synonyms=True) or [f"- {key.r}"]:
         name, degree = entry.lower().split()
         terms = [name, *_EPONYMS.get(name, "").split(), *common]

@@ -40,6 +40,9 @@ Variants = Annotated[
     list[str] | None,
     typer.Option(help="A variant, several with commas, or all. Repeatable. Default: moments."),
 ]
+Proxy = Annotated[
+    str | None, typer.Option(help="For 1-forms in 2D: curl or div. A name such as RT implies it.")
+]
 RuleKind = Annotated[str, typer.Option(help="The kind of quadrature rule: gauss or compact.")]
 Compute = Annotated[bool, typer.Option(help="Build the element if it is not stored.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Processes. Default: one a core.")]
@@ -60,6 +63,8 @@ def parse_key(words: list[str]) -> tuple[Key, str | None]:
     for word in words:
         if word.startswith("-") and word.lstrip("-")[:1].isalpha():
             raise InvalidArgument(f"no such option: {word}")
+    if len(words) > 3 and words[-2].lower() in CELLS:
+        words = [" ".join(words[:-2]), *words[-2:]]  # A long name needs no quotes.
     if len(words) == 4 and words[1].lower() not in CELLS:
         return make_key(words[0], *map(_number, words[1:])), None
     if len(words) == 3 and words[1][:1].isalpha():
@@ -70,10 +75,17 @@ def parse_key(words: list[str]) -> tuple[Key, str | None]:
     )
 
 
-def open_element(words: list[str], variant: str, store: str | None, compute: bool) -> Element:
+def open_element(
+    words: list[str],
+    variant: str,
+    store: str | None,
+    compute: bool,
+    proxy: str | None = None,
+) -> Element:
     """Look up the element that the arguments name."""
-    key, proxy = parse_key(words)
-    return Client(store).get(*key, compute=compute, variant=variant)._with_proxy(proxy)
+    key, of_name = parse_key(words)
+    chosen = of_name if proxy is None else check_choice("proxy", proxy, ("curl", "div"))
+    return Client(store).get(*key, compute=compute, variant=variant)._with_proxy(chosen)
 
 
 def check_choice(name: str, value: str, choices: Iterable[str]) -> str:

@@ -13,6 +13,7 @@ from feecdb.cli.arguments import (
     Compute,
     KeyWords,
     Output,
+    Proxy,
     RuleKind,
     Store,
     Variant,
@@ -44,6 +45,7 @@ def get(
     ] = None,
     rule: RuleKind = "gauss",
     variant: Variant = "moments",
+    proxy: Proxy = None,
     compute: Compute = True,
     store: Store = None,
 ) -> None:
@@ -56,7 +58,7 @@ def get(
     adds_tables = bool(quadrature_degree) or check_kind(rule) != "gauss"
     if adds_tables and form != "hdf5":
         raise InvalidArgument("--quadrature-degree and --rule need --format hdf5")
-    element, chosen = open_element(words, variant, store, compute), FORMATS[form]
+    element, chosen = open_element(words, variant, store, compute, proxy), FORMATS[form]
     if chosen.is_text and output in (None, "-"):
         sys.stdout.write(chosen.render(element).decode())
         return
@@ -91,7 +93,7 @@ def tabulate(
     compute: Compute = True,
     store: Store = None,
 ) -> None:
-    """Evaluate an element's basis at your own points.
+    """Evaluate a basis at your own points.
 
     Without --output, CSV is printed.
     """
@@ -121,15 +123,16 @@ def plot(
     ] = None,
     output: Output = None,
     variant: Variant = "moments",
+    proxy: Proxy = None,
     compute: Compute = True,
     store: Store = None,
 ) -> None:
-    """Draw an element's DOF diagram, or one of its basis functions."""
+    """Draw the DOFs, or a basis function."""
     require("matplotlib", "plot")
     from feecdb.pictures.figure import MEDIA_TYPES, render
 
     form = choose_format(form, output, {name: f".{name}" for name in MEDIA_TYPES}, "png")
-    element = open_element(words, variant, store, compute)
+    element = open_element(words, variant, store, compute, proxy)
     subject = "" if basis is None else f"_basis_{basis}"
     path = output_path(output, f"{element._id.stem}{subject}.{form}")
     write_bytes(path, render(element.plot(basis), form))
@@ -139,7 +142,7 @@ def plot(
 def library(
     folder: Annotated[str, typer.Argument(metavar="DIR", help="It is made if need be.")],
 ) -> None:
-    """Write out the C library and the Fortran module."""
+    """Write out the C and Fortran library."""
     from feecdb.export.library import write_library
 
     write_library(folder)

@@ -28,7 +28,7 @@ from feecdb.reports import Problem
 
 Families = Annotated[
     list[str] | None,
-    typer.Option(help="A family, or several with commas. Repeatable. Default: all."),
+    typer.Option(help="A family or classical name, or several with commas. Default: all."),
 ]
 N = Annotated[list[int] | None, typer.Option("--n", "-n", help="A dimension. Repeatable.")]
 K = Annotated[list[int] | None, typer.Option("--k", "-k", help="A form degree. Repeatable.")]
@@ -83,7 +83,10 @@ def populate(
     ] = False,
     store: Store = None,
 ) -> None:
-    """Build many elements in parallel, and skip those that are stored."""
+    """Build many elements in parallel.
+
+    Those that are stored are skipped.
+    """
     from feecdb.cli.progress import progress_display
     from feecdb.keys import MAX_N
     from feecdb.sweep.plan import DEFAULT_MAX_N, DEFAULT_MAX_R, disk_bytes, make_plan
@@ -177,7 +180,10 @@ def verify(
     jobs: Jobs = None,
     store: Store = None,
 ) -> None:
-    """Check the files against their checksums, and the index against the files."""
+    """Check the files and the index.
+
+    Files are held against their checksums, and the index against the files.
+    """
     client = Client(store)
     advice = (
         "could not be repaired" if repair else "found; `feecdb verify --repair` mends the store"
@@ -200,7 +206,7 @@ def reindex(
 
 
 def remove(words: KeyWords, variant: Variant = "moments", store: Store = None) -> None:
-    """Delete an element and its tables from the store."""
+    """Delete an element and its tables."""
     key, _ = parse_key(words)
     Client(store).remove(*key, variant=variant)
     print(f"removed {make_id(key, variant)}")
@@ -213,9 +219,10 @@ def serve(
     scheduler: Scheduler = None,
     store: Store = None,
 ) -> None:
-    """Serve the store over HTTP: an API under /v1, and a catalogue to browse.
+    """Serve the store over HTTP.
 
-    Builds and changes need the bearer token in $FEECDB_TOKEN, and are off without one.
+    There is an API under /v1, and a catalogue to browse. Builds and changes need the bearer token
+    in $FEECDB_TOKEN, and are off without one.
     """
     for module in ("fastapi", "uvicorn", "jinja2", "latex2mathml", "matplotlib"):
         require(module, "service")

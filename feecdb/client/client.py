@@ -11,11 +11,12 @@ from typing import Any
 from feecdb.calculus.cells import Cell
 from feecdb.client.local import LocalStore
 from feecdb.element.element import Element
+from feecdb.element.maps import allowed_proxies
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
 from feecdb.families import family_name, variant_names
 from feecdb.keys import ElementId, Key, make_id, make_key
 from feecdb.reports import Problem, Progress
-from feecdb.store.reading import read_record
+from feecdb.store.reading import read_proxy, read_record
 from feecdb.store.rows import Row, make_filters
 
 #: How many elements a client keeps in memory.
@@ -131,20 +132,24 @@ class Client:
         *,
         compute: bool = True,
         variant: str = "moments",
+        proxy: str | None = None,
     ) -> Element:
         """Look up an element by a classical name.
 
         Parameters
         ----------
         name : str
-            Such as ``"RT"``, ``"N1curl"`` or ``"DG"``, in any letter case. It decides the
-            element's `proxy`.
+            Such as ``"RT"``, ``"Nédélec"`` or ``"Discontinuous Lagrange"``, in any letter case.
+            It decides the element's `proxy`.
         cell : str or Cell
             Such as ``"tetrahedron"``.
         degree : int
             As UFL counts it.
         compute, variant
             As for `get`.
+        proxy : {"curl", "div", "scalar"}, optional
+            Another proxy than the name's. ``"scalar"`` makes an n-form a function that maps by
+            composition, as UFL's DG does, instead of a density.
 
         Returns
         -------
@@ -152,8 +157,9 @@ class Client:
         """
         from feecdb.classical import classical_key
 
-        key, proxy = classical_key(name, cell, degree)
-        return self.get(*key, compute=compute, variant=variant)._with_proxy(proxy)
+        key, own_proxy = classical_key(name, cell, degree)
+        element = self.get(*key, compute=compute, variant=variant)
+        return element._with_proxy(own_proxy if proxy is None else proxy)
 
     def find(
         self,
@@ -172,7 +178,7 @@ class Client:
         Parameters
         ----------
         family, n, k, r : optional
-            One value or several.
+            One value or several. A classical name, such as ``"RT"``, serves as a family.
         sobolev : str, optional
             Such as ``"H(curl)"``. 1-forms in 2D also match ``"H(div)"``.
         min_dim, max_dim : int, optional
@@ -185,11 +191,13 @@ class Client:
         list of Row
             By family, n, k, r and variant.
         """
+        from feecdb.classical import Selection
+
+        chosen = Selection.of(family)
         others = {"sobolev": sobolev, "min_dim": min_dim, "max_dim": max_dim}
         variants = variant_names(variant)
-        return self._store.find(
-            make_filters(family=family, n=n, k=k, r=r, variant=variants, **others)
-        )
+        filters = make_filters(family=chosen.families, n=n, k=k, r=r, variant=variants, **others)
+        return [row for row in self._store.find(filters) if chosen.covers(row.key)]
 
     def populate(
         self,
@@ -335,13 +343,19 @@ def get(
 
 
 def named(
-    name: str, cell: str | Cell, degree: int, *, compute: bool = True, variant: str = "moments"
+    name: str,
+    cell: str | Cell,
+    degree: int,
+    *,
+    compute: bool = True,
+    variant: str = "moments",
+    proxy: str | None = None,
 ) -> Element:
     """Look up an element by a classical name in the default store.
 
     Parameters
     ----------
-    name, cell, degree, compute, variant
+    name, cell, degree, compute, variant, proxy
         As for `Client.named`: ``named("RT", "tetrahedron", 2)``.
 
     Returns
@@ -349,7 +363,7 @@ def named(
     Element
     """
     client = _default_client(os.environ.get("FEECDB_STORE"))
-    return client.named(name, cell, degree, compute=compute, variant=variant)
+    return client.named(name, cell, degree, compute=compute, variant=variant, proxy=proxy)
 
 
 def load(path: str | os.PathLike[str]) -> Element:
@@ -362,5 +376,8 @@ def load(path: str | os.PathLike[str]) -> Element:
     Returns
     -------
     Element
+        With the proxy that it was exported with.
     """
-    return Element(read_record(os.path.expanduser(_path_text("path", path))))
+    name = os.path.expanduser(_path_text("path", path))
+    element, proxy = Element(read_record(name)), read_proxy(name)
+    return element._with_proxy(proxy if proxy in allowed_proxies(element.n, element.k) else None)

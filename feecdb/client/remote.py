@@ -41,7 +41,8 @@ def _in_format_1(request: Mapping[str, Any]) -> dict[str, Any]:
     """Leave out the families and variants that a service of format 1 would refuse."""
     kept = dict(request)
     has_default = DEFAULT_VARIANT in kept.pop("variant")
-    kept["family"] = [name for name in kept["family"] if has_default and FAMILIES[name].format == 1]
+    known = [name for name, family in FAMILIES.items() if has_default and family.format == 1]
+    kept["family"] = [name for name in kept["family"] if name in known]
     return kept
 
 
@@ -203,10 +204,14 @@ class RemoteStore(LocalStore):
                 if self._service_format > 1:
                     raise
                 request = _in_format_1(plan.request)
-                wants_more = (
-                    plan.request["variant"] != [DEFAULT_VARIANT] or request.pop("rule") != "gauss"
-                )
-                if wants_more or not request["family"]:
+                has_variants = plan.request["variant"] != [DEFAULT_VARIANT]
+                has_names = not set(plan.request["family"]) <= set(FAMILIES)
+                if (
+                    has_variants
+                    or has_names
+                    or request.pop("rule") != "gauss"
+                    or not request["family"]
+                ):
                     raise StoreError(
                         f"upgrade feecdb on {self.location}: it is too old for this"
                     ) from None

@@ -30,20 +30,24 @@ class Element(Operators, Placement):
     cell : Cell
     components : tuple of tuple of int
         The σ of each component's alternator dx^σ.
-    proxy : {"curl", "div", None}
-        The vector proxy that methods use if they are given none.
+    proxy : {"curl", "div", "scalar", None}
+        The proxy that methods use if they are given none.
     sobolev : str
         ``"H1"``, ``"H(curl)"``, ``"H(div)"``, ``"L2"``, or else such as ``"HLambda2"``.
     fingerprint : str
         SHA-256 of the exact content, the same on every machine.
     """
 
-    def to_basix(self, proxy: str | None = None) -> Any:
+    def to_basix(self, proxy: str | None = None, *, dtype: Any = float) -> Any:
         """Make a custom Basix element with the same basis, for n ≤ 3.
 
         Parameters
         ----------
-        proxy : {"curl", "div"}, optional
+        proxy : {"curl", "div", "scalar"}, optional
+            Give n-forms ``"scalar"``: Basix cannot map densities, and so DOLFINx cannot interpolate
+            or evaluate them.
+        dtype : {float64, float32}
+            That of the mesh's coordinates.
 
         Returns
         -------
@@ -52,28 +56,29 @@ class Element(Operators, Placement):
         require("basix", "fenics")
         from feecdb.interop.fenics import to_basix
 
-        return to_basix(self._with_proxy(self._proxy(proxy)))
+        return to_basix(self._with_proxy(proxy), dtype)
 
-    def to_ufl(self, proxy: str | None = None) -> Any:
+    def to_ufl(self, proxy: str | None = None, *, dtype: Any = float) -> Any:
         """Make an element for UFL forms, FFCx and DOLFINx, for n ≤ 3.
 
         Parameters
         ----------
-        proxy : {"curl", "div"}, optional
+        proxy, dtype
+            As for `to_basix`.
 
         Returns
         -------
         ufl.AbstractFiniteElement
         """
         require("ufl", "fenics")
-        return require("basix.ufl", "fenics").wrap_element(self.to_basix(proxy))
+        return require("basix.ufl", "fenics").wrap_element(self.to_basix(proxy, dtype=dtype))
 
     def to_skfem(self, proxy: str | None = None) -> Any:
         """Make a scikit-fem element that orients itself on any mesh, for n ≤ 3.
 
         Parameters
         ----------
-        proxy : {"curl", "div"}, optional
+        proxy : {"curl", "div", "scalar"}, optional
 
         Returns
         -------
@@ -82,7 +87,7 @@ class Element(Operators, Placement):
         require("skfem", "skfem")
         from feecdb.interop.scikit_fem import to_skfem
 
-        return to_skfem(self._with_proxy(self._proxy(proxy)))
+        return to_skfem(self._with_proxy(proxy))
 
     def plot(self, basis: int | None = None) -> Any:
         """Draw the DOF diagram, or one basis function.

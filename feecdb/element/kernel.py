@@ -32,6 +32,7 @@ class Purpose(IntEnum):
     D = 2
     FUNCTIONS = 4
     ORIENTATION = 8
+    MATRICES = VALUES | D | ORIENTATION
 
 
 class Kernel(Protocol):
@@ -52,6 +53,17 @@ class Kernel(Protocol):
     def orient(self, matrix: int, vertex_ids: Array, data: Array, /) -> None:
         """Multiply `data` (cell, before, DOF, after) in place; `matrix` is FEECDB_T and so on."""
 
+    def cell_matrices(
+        self,
+        form: int,
+        jacobians: Array,
+        coefficient: Array | None,
+        vertex_ids: Array,
+        out: Array,
+        /,
+    ) -> None:
+        """Fill `out` (cell, DOF, DOF) with the mass or stiffness matrices of affine cells."""
+
 
 def kernel_name() -> str:
     """Name the instructions that are used, or ``"numpy"``. ``$FEECDB_KERNEL`` sets a limit."""
@@ -59,6 +71,11 @@ def kernel_name() -> str:
     if limit not in _LIMITS:
         raise InvalidArgument(f"FEECDB_KERNEL must be one of {', '.join(_LIMITS)}, found {limit!r}")
     return "numpy" if _native is None or limit == "numpy" else _native.instructions()
+
+
+def native_module() -> Any:
+    """Give the extension, or None if it is not to be used."""
+    return None if kernel_name() == "numpy" else _native
 
 
 def describe_kernel() -> str:

@@ -76,11 +76,12 @@ def allowed_proxies(n: int, k: int) -> list[str]:
 def check_proxy(proxy: object, n: int, k: int) -> str:
     """Check the name of a vector proxy."""
     allowed = allowed_proxies(n, k) or ["div", "curl"][k : k + (n == 1)]
+    allowed += ["scalar"] * (k == n)
     if not isinstance(proxy, str) or proxy not in allowed:
         has = " or ".join(map(repr, allowed)) or "no vector proxy"
         raise InvalidArgument(
             f"a {k}-form in {n} dimensions has {has}, found {proxy!r}: "
-            "'curl' is for k = 1 and 'div' for k = n − 1"
+            "'curl' is for k = 1, 'div' for k = n − 1, and 'scalar' for k = n"
         )
     return proxy
 

@@ -11,9 +11,9 @@ from feecdb.calculus.cells import Cell
 from feecdb.errors import InvalidArgument
 
 
-def as_vertex_ids(vertex_ids: Any, cell: Cell, ndim: int) -> Array:
+def as_vertex_ids(vertex_ids: Any, cell: Cell, ndim: int, count: int | None = None) -> Array:
     """Check the shape and type of the numbers of one cell (`ndim` 1) or of many (`ndim` 2)."""
-    count = len(cell.vertices)
+    count = count or len(cell.vertices)
     expected = f"({count},)" if ndim == 1 else f"(cells, {count})"
     try:
         ids = np.asarray(vertex_ids)

@@ -92,7 +92,7 @@ def _basis_arrays(element: Definition) -> dict[str, Array]:
 
 
 def _cone_arrays(element: Definition) -> dict[str, Array]:
-    """Lay out the basis by its components. Its d comes too, since rounded terms would not cancel."""
+    """Lay out the basis by its components. Its d comes too, as rounded terms do not cancel."""
     on_cube, k = element.part.basis, element.k
     is_top = k == element.cell.n
     basis, *d = cones.stored_forms(

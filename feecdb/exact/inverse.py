@@ -44,7 +44,7 @@ def echelon(matrix: Matrix) -> tuple[Matrix, Array]:
 
 
 def kernel(matrix: Matrix) -> tuple[Matrix, Array]:
-    """Give the vectors v with matrix · v = 0 that are unit vectors on the free columns, and those."""
+    """Give the null vectors that are unit vectors on the free columns, and those columns."""
     reduced, pivots = echelon(matrix)
     width = matrix.shape[1]
     free = np.setdiff1d(np.arange(width), pivots)

@@ -90,7 +90,7 @@ class Modes:
         return self._product(matrices, onto, onto.in_factors)
 
     def compose(self, k: int, origin: Array, axes: Array) -> tuple[Modes, Matrix]:
-        """Pull k-forms back by any rational map t ↦ origin + axes @ t, into modes that hold them."""
+        """Pull k-forms back by a rational map t ↦ origin + axes @ t, into modes that hold them."""
         polynomials = on_simplex.composed(self.cell, self.exponents, list(origin), axes.tolist())
         onto = Modes.holding(self.cell, {a for p in polynomials for a in map(_ints, p.monoms())})
         scalars = on_simplex.coefficient_matrix(polynomials, onto.number)

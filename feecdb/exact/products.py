@@ -81,7 +81,7 @@ def product_map(source: ProductNumbering, target: ProductNumbering, on_factor: F
 def leibniz(
     source: ProductNumbering, target: ProductNumbering, d: FactorMap, inclusion: FactorMap
 ) -> Matrix:
-    """Assemble d(u ∧ v) = du ∧ v + (−1)^i u ∧ dv, where `inclusion` takes v to the target's DOFs."""
+    """Assemble d(u ∧ v) = du ∧ v + (−1)^i u ∧ dv, where `inclusion` takes v to the target."""
     terms = []
     for ks in source.blocks:
         for j in (j for j, m in enumerate(source.cell.factors) if ks[j] < m):

@@ -37,6 +37,7 @@ def as_json(element: Element) -> bytes:
         else:
             node[last] = arrays[name].tolist()
     about = describe(element._id, element.max_degree, element.fingerprint)
+    about |= {"sobolev": element.sobolev, "proxy": element.proxy}
     document = {"format_version": element._id.format, **about, "arrays": tree}
     return json.dumps(document).encode() + b"\n"
 

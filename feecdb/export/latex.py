@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -15,11 +15,10 @@ from feecdb.exact.formulas import Terms, in_monomials, most_terms
 MAX_TERMS = 100_000
 
 
-def pieces(element: Element, form: Sequence[Terms]) -> list[str]:
-    """Write a form as pieces of LaTeX, between which a line may break."""
-    names = variable_names(element.n)
+def pieces(names: list[str], form: Iterable[tuple[Index, Terms]]) -> list[str]:
+    """Write a form, given by its alternators' terms, as pieces between which a line may break."""
     result: list[str] = []
-    for sigma, component in zip(element.components, form, strict=True):
+    for sigma, component in form:
         terms = [_term(names, *term) for term in sorted(component.items(), key=_by_degree)]
         if sigma and terms:
             alternator = r" \wedge ".join(f"d{names[i]}" for i in sigma)
@@ -55,7 +54,7 @@ def number(size: Fraction | float) -> str:
 
 def _term(names: list[str], alpha: Index, coefficient: Fraction | float) -> str:
     powers = [_power(x, a) for x, a in zip(names, alpha, strict=True) if a > 0]
-    if alpha[-1] < 0:
+    if alpha and alpha[-1] < 0:
         pole = f"1 - {names[-1]}" if alpha[-1] == -1 else _power(f"(1 - {names[-1]})", -alpha[-1])
         powers = [rf"\frac{{{' '.join(powers)}}}{{{pole}}}"]
     size = [] if powers and abs(coefficient) == 1 else [number(max(coefficient, -coefficient))]
@@ -64,7 +63,8 @@ def _term(names: list[str], alpha: Index, coefficient: Fraction | float) -> str:
 
 def formulas(element: Element, dofs: Sequence[int]) -> list[list[str]]:
     """Write some basis functions, each in `pieces`."""
-    return [pieces(element, form) for form in in_monomials(element._record, dofs)]
+    names, forms = variable_names(element.n), in_monomials(element._record, dofs)
+    return [pieces(names, zip(element.components, form, strict=True)) for form in forms]
 
 
 def count_terms(element: Element) -> int:

@@ -31,10 +31,11 @@ def _sources() -> Path:
 
 
 def _published_rules() -> Iterator[str]:
-    yield "/* The rules of H. Xiao and Z. Gimbutas (2010), and on tetrahedra above degree 15 those of"
+    yield "/* The rules of H. Xiao and Z. Gimbutas (2010), and on tetrahedra above degree 15 of"
     yield " * J. Jaskowiec and N. Sukumar (2021), from the modepy package. */"
     entries = []
-    for m, degree in ((m, q) for m in SOURCES for q in range(max(SOURCES[m].values()) + 1)):
+    wanted = [(m, degree) for m in SOURCES for degree in range(max(SOURCES[m].values()) + 1)]
+    for m, degree in wanted:
         if rule := published_rule(m, degree):
             yield f"static const double rule_{m}_{degree}[] = {{"
             yield from (

@@ -5,7 +5,7 @@ from feecdb.families.variants import Variant
 
 class Hierarchical(Variant):
     name = "hierarchical"
-    title = "the basis of degree r − 1, and what its projection does not see"
+    title = "nested: that of degree r − 1 is part of it"
 
 
 VARIANT = Hierarchical()

@@ -40,10 +40,11 @@ class Pyramids(DerivedFamily):
     symbol = r"\mathcal{Y}^-"
     shape_formula = (
         r"A^k \oplus dA^{k-1},\quad "
-        r"A^j = \bigoplus_{m=1}^{r}(1-z)^{m+j}\,\mathcal{Q}^-_m\Lambda^j(\tfrac{x}{1-z},\tfrac{y}{1-z})"
+        r"A^j = \bigoplus_{m=1}^{r}(1-z)^{m+j}\,"
+        r"\mathcal{Q}^-_m\Lambda^j(\tfrac{x}{1-z},\tfrac{y}{1-z})"
     )
     least_n = 3
-    max_r = {3: 8}  # noqa: RUF012
+    max_r = {3: 9}  # noqa: RUF012
     ambient, ambient_gain = q_minus.FAMILY, 2
 
     def cell(self, n: int) -> Cell:

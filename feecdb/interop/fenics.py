@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import basix
@@ -18,17 +19,19 @@ if TYPE_CHECKING:
 _KINDS = {
     "H1": (basix.MapType.identity, basix.SobolevSpace.H1),
     "L2": (basix.MapType.L2Piola, basix.SobolevSpace.L2),
+    "scalar": (basix.MapType.identity, basix.SobolevSpace.L2),
     "curl": (basix.MapType.covariantPiola, basix.SobolevSpace.HCurl),
     "div": (basix.MapType.contravariantPiola, basix.SobolevSpace.HDiv),
 }
 
 
-def to_basix(element: Element) -> Any:
+def to_basix(element: Element, dtype: Any) -> Any:
     """Describe an element by its span and its DOFs, from which Basix solves for the basis."""
     if element.n > 3:
         raise InvalidArgument(
             f"Basix has no cells above three dimensions, and {element.key} has n = {element.n}"
         )
+    real = _real_type(dtype)
     cell, kind = basix.CellType[element.cell.name], element.proxy or element.sobolev
     degree = element._record.attributes["factor_degree"]
     to_vector = proxy_matrix(element.proxy, element.n, element.k)
@@ -39,29 +42,47 @@ def to_basix(element: Element) -> Any:
         """Expand (function, component, point) in Basix's orthonormal polynomials."""
         return np.reshape(values @ weighted.T, (len(values), -1))
 
-    span = moments((element.tabulate(points)[0] @ to_vector).transpose(1, 2, 0))
-    span = np.ascontiguousarray(np.linalg.qr(span.T)[0].T)
+    values = (element.tabulate(points)[0] @ to_vector).transpose(1, 2, 0)
+    coefficients = moments(values)
+    square_norms = (values**2 @ weights).sum(axis=1)
+    if not np.allclose((coefficients**2).sum(axis=1), square_norms, rtol=1e-9, atol=0):
+        raise InvalidArgument(
+            f"Basix cannot hold {element.key}: its functions on the {element.cell.name} have one "
+            "value at the apex, where these forms have a limit for each direction"
+        )
+    span = np.linalg.qr(coefficients.T)[0].T
 
     def holds(lower: int) -> bool:
         scalars = _legendre(cell, lower, points)
         vectors = moments(np.kron(np.eye(len(to_vector))[:, :, None], scalars[:, None, :]))
         return bool(np.allclose(np.linalg.norm(vectors @ span.T, axis=1), 1, rtol=0, atol=1e-10))
 
+    def converted(by_face: list[list[Array]]) -> list[list[Array]]:
+        return [[np.ascontiguousarray(array, real) for array in faces] for faces in by_face]
+
     x, matrices = _functionals(element, cell, to_vector)
     return basix.create_custom_element(
         cell_type=cell,
-        value_shape=(element.n,) if element.proxy else (),
-        wcoeffs=span,
-        x=x,
-        M=matrices,
+        value_shape=(element.n,) if kind in ("curl", "div") else (),
+        wcoeffs=np.ascontiguousarray(span, real),
+        x=converted(x),
+        M=converted(matrices),
         interpolation_nderivs=0,
         map_type=_KINDS[kind][0],
         sobolev_space=_KINDS[kind][1],
-        discontinuous=kind == "L2",
+        discontinuous=kind in ("L2", "scalar"),
         embedded_subdegree=next((q for q in range(degree, -1, -1) if holds(q)), -1),
         embedded_superdegree=degree,
         poly_type=basix.PolysetType.standard,
+        dtype=real,
     )
+
+
+def _real_type(dtype: Any) -> Any:
+    with suppress(TypeError):
+        if np.dtype(dtype) in (np.float32, np.float64):
+            return np.dtype(dtype).type
+    raise InvalidArgument(f"dtype must be float64 or float32, as the mesh is; found {dtype!r}")
 
 
 def _legendre(cell: Any, degree: int, points: Array) -> Array:
@@ -80,8 +101,7 @@ def _functionals(element: Element, cell: Any, to_vector: Array) -> tuple[Any, An
             used = np.unique(rows.indices // width)
             columns = (width * used[:, None] + np.arange(width)).ravel()
             weights = rows[:, columns].toarray().reshape(len(dofs), len(used), width) @ to_vector
-            weights = np.ascontiguousarray(weights.transpose(0, 2, 1)[..., None])
-            on_face[face] = interpolator.points[used], weights
+            on_face[face] = interpolator.points[used], weights.transpose(0, 2, 1)[..., None]
     found = [[on_face[tuple(face)] for face in faces] for faces in basix.topology(cell)]
     found += [[]] * (3 - element.n)
     return [[x for x, _ in faces] for faces in found], [[m for _, m in faces] for faces in found]

@@ -66,9 +66,12 @@ class FormElement(skfem.Element):  # type: ignore[misc]
                 order += dofs
                 locations += [domain.p[:, face].mean(axis=1)] * len(dofs)
         self._order, self.doflocs = np.array(order), np.array(locations)
-        name = {"curl": "u^t", "div": "u^n", None: "u"}[element.proxy]
+        if element.nodes is not None:
+            self.doflocs = element.nodes[self._order]
+        self._vector = None if element.proxy == "scalar" else element.proxy
+        name = {"curl": "u^t", "div": "u^n", None: "u"}[self._vector]
         shared = self.nodal_dofs + self.edge_dofs + self.facet_dofs
-        self.dofnames = [name] * shared + ["NA" if element.proxy else name] * self.interior_dofs
+        self.dofnames = [name] * shared + ["NA" if self._vector else name] * self.interior_dofs
         self._last: tuple[Any, Array, Array, dict[str, Array]] | None = None
 
     def gbasis(self, mapping: Any, X: Array, i: int, tind: Array | None = None) -> tuple[Any]:
@@ -101,7 +104,7 @@ class FormElement(skfem.Element):  # type: ignore[misc]
             values = values[:, :, self._order].transpose(2, 3, 0, 1)
             return values if proxy else values[:, 0]
 
-        fields = {"value": field(element.tabulate(points)[0], k, element.proxy)}
+        fields = {"value": field(element.tabulate(points)[0], element._mapped_as, self._vector)}
         if k < n:
             du = element.tabulate_d(points)
             proxy = "curl" if k == 0 else "div" if k + 1 < n else None

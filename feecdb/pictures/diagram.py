@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import Face, face_shapes, neighbours
+from feecdb.calculus.cells import Cell, Face, face_shapes, neighbours
 from feecdb.families import FAMILIES
 from feecdb.keys import Key
-from feecdb.pictures.projection import hidden_faces, page_vertices
+from feecdb.pictures.projection import beside_vertices, hidden_faces, outline, page_vertices
 
 #: A colour for the DOFs of each face dimension.
 COLOURS = ("#c2410c", "#0b66b3", "#0a7d55", "#9333a8", "#8a6500", "#0e7490", "#be185d")
@@ -18,7 +18,8 @@ COLOURS = ("#c2410c", "#0b66b3", "#0a7d55", "#9333a8", "#8a6500", "#0e7490", "#b
 MOST_MARKS = {1: (1, 9), 2: (1, 6, 15), 3: (1, 4, 4, 4)}
 #: Everything lies within this distance of the centre, on both axes.
 REACH = 0.68
-HIDDEN_OPACITY = 0.35
+HIDDEN_OPACITY, TINT_OPACITY = 0.35, 0.16
+BADGE_HEIGHT = 0.14
 
 
 class Mark(NamedTuple):
@@ -33,46 +34,68 @@ class Mark(NamedTuple):
 
 
 class Diagram(NamedTuple):
-    """Edges as (start, end, is hidden), and marks in the order in which to draw them."""
+    """All that is drawn, in this order."""
 
+    #: The dimension and the outline of faces that are coloured, since marks would not fit on them.
+    tints: list[tuple[int, Array]]
+    #: The start, the end, and whether it is hidden.
     edges: list[tuple[Array, Array, bool]]
     marks: list[Mark]
+    #: Where each vertex's number can stand.
+    numbers: Array
+
+
+def badge_width(label: str) -> float:
+    """Give the room that a count takes."""
+    return max(0.15, 0.06 + 0.06 * len(label))
 
 
 def diagram(key: Key, proxy: str | None = None) -> Diagram:
-    """Lay out a key's diagram. Above three dimensions the faces overlap, so only counts fit."""
-    cell = key.cell
+    """Lay out a key's diagram. Where marks would crowd a solid, counts stand below it."""
+    cell, family = key.cell, FAMILIES[key.family]
     points, hidden = page_vertices(cell), hidden_faces(cell)
-    if key.n not in MOST_MARKS:
-        points = 0.92 * points + [0, 0.14]
-    edges = [(points[a], points[b], (a, b) in hidden) for a, b in cell.faces(1)]
-    counts = {
-        s: FAMILIES[key.family].dofs_on(s, key.k, key.r)
-        for s in dict.fromkeys(face_shapes(cell).values())
-    }
-    marks = []
-    if key.n in MOST_MARKS:
+    counts = {shape: family.dofs_on(shape, key.k, key.r) for shape in face_shapes(cell).values()}
+    is_crowded = key.n > 3 or (key.n == 3 and max(counts.values()) > MOST_MARKS[3][-1])
+    if is_crowded:
+        marks = _row_of_counts(counts)
+        top_of_counts = max(mark.at[1] for mark in marks) + BADGE_HEIGHT
+        height = min(1, 0.57 - top_of_counts)
+        points = height * points + [0, 0.6 - height / 2]
+        faces = _faces_to_tint(cell, counts)
+        tints = [(cell.face_shape(face).n, outline(points[list(face)])) for face in faces]
+    else:
+        tints, marks = [], []
         for face, shape in face_shapes(cell).items():
             marks += _marks(key, proxy, face, counts[shape], face in hidden)
-        if key.k < key.n == 3 and any(mark.label for mark in marks):
-            marks = _uncrowded(marks, counts[cell])
-    else:
-        shown = [(shape.n, count) for shape, count in counts.items() if count]
-        step = min(0.27, 1.3 / len(shown))
-        for i, (d, count) in enumerate(shown):
-            at = np.array([step * (i - (len(shown) - 1) / 2), -0.52])
-            marks.append(Mark((), d, False, at, label=str(count)))
-    return Diagram(
-        edges, sorted(marks, key=lambda mark: (not mark.is_hidden, mark.dimension == key.n))
-    )
+        marks.sort(key=lambda mark: (not mark.is_hidden, mark.dimension == key.n))
+    edges = [(points[a], points[b], (a, b) in hidden) for a, b in cell.faces(1)]
+    return Diagram(tints, edges, marks, beside_vertices(points, 0.075))
 
 
-def _uncrowded(marks: list[Mark], inside: int) -> list[Mark]:
-    """Make room for counts on a solid: leave out the hidden ones, and put its own in a corner."""
-    kept = [mark for mark in marks if mark.dimension < 3 and not (mark.is_hidden and mark.label)]
-    if inside:
-        kept.append(Mark(marks[-1].face, 3, False, np.array([0.49, -0.58]), label=f"+{inside}"))
-    return kept
+def _row_of_counts(counts: dict[Cell, int]) -> list[Mark]:
+    """Line up the number of DOFs on one face of each shape, in two rows if need be."""
+    labels = [(shape.n, str(count)) for shape, count in counts.items() if count]
+    gap = 0.03
+    fits = sum(badge_width(label) + gap for _, label in labels) < 2 * REACH
+    half = (len(labels) + 1) // 2
+    rows = [labels] if fits else [labels[half:], labels[:half]]
+    marks = []
+    for level, row in enumerate(rows):
+        widths = np.array([badge_width(label) + gap for _, label in row])
+        centres = widths.cumsum() - widths / 2 - widths.sum() / 2
+        y = -0.58 + level * (BADGE_HEIGHT + gap)
+        for (d, label), x in zip(row, centres, strict=True):
+            marks.append(Mark((), d, False, np.array([x, y]), label=label))
+    return marks
+
+
+def _faces_to_tint(cell: Cell, counts: dict[Cell, int]) -> list[Face]:
+    """Choose a solid's visible faces with DOFs. Above three dimensions, one of each dimension."""
+    faces = [face for face, shape in face_shapes(cell).items() if counts[shape]]
+    if cell.n > 3:
+        return list({cell.face_shape(face).n: face for face in reversed(faces)}.values())
+    on_boundary = [face for face in faces[::-1] if len(face) < len(cell.vertices)]
+    return [face for face in on_boundary if face not in hidden_faces(cell)] or faces
 
 
 def _marks(key: Key, proxy: str | None, face: Face, count: int, is_hidden: bool) -> list[Mark]:
@@ -88,7 +111,11 @@ def _marks(key: Key, proxy: str | None, face: Face, count: int, is_hidden: bool)
     vectors: list[Array | None] = [None] * count
     if 0 < key.k <= d < key.n:
         if key.k == key.n - 1 and (key.k > 1 or proxy == "div"):
-            vectors = [0.15 * _unit(centre - points.mean(axis=0))] * count
+            # A flux counts along the facet's own normal, which may point inward.
+            sign = key.cell.facet_signs[key.cell.faces(d).index(face)]
+            outward = 0.15 * _unit(centre - points.mean(axis=0))
+            # Inward arrows end on the facet, which keeps them clear of the marks inside.
+            places, vectors = places + outward * (sign < 0), [sign * outward] * count
         else:
             length = min(0.17, 0.62 * float(np.linalg.norm(axes[0])) / count) if d == 1 else 0.1
             tangents = [length * _unit(axes[i % d]) for i in range(count)]

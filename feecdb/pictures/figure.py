@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -13,7 +13,7 @@ from feecdb.classical import classical_names
 from feecdb.errors import whole_number
 from feecdb.face_counts import dofs_by_face
 from feecdb.pictures.basis import draw_function
-from feecdb.pictures.diagram import COLOURS, HIDDEN_OPACITY, REACH, diagram
+from feecdb.pictures.diagram import COLOURS, HIDDEN_OPACITY, REACH, TINT_OPACITY, Mark, diagram
 
 if TYPE_CHECKING:
     from feecdb.element.element import Element
@@ -45,61 +45,29 @@ def draw(element: Element, basis: int | None) -> Figure:
 
 def _draw_diagram(element: Element) -> Figure:
     key = element.key
-    figure = _Picture(
-        figsize=(4.6, 5.4 if key.n > 1 else 2.4), layout=ConstrainedLayoutEngine(h_pad=0.12)
-    )
+    size = 4.6, 5.4 if key.n > 1 else 2.4
+    figure = _Picture(figsize=size, layout=ConstrainedLayoutEngine(h_pad=0.12))
     height = REACH if key.n > 1 else REACH / 4
     axes = figure.add_subplot(aspect="equal", xlim=(-REACH, REACH), ylim=(-height, height))
     axes.set_axis_off()
-    edges, marks = diagram(key, element.proxy)
+    tints, edges, marks, numbers = diagram(key, element.proxy)
     for start, end, is_hidden in edges:
         dashes, shade = ("--", "0.7") if is_hidden else ("-", "0.35")
-        axes.plot(*zip(start, end, strict=True), dashes, color=shade, linewidth=1.1, zorder=-1)
-    for order, mark in enumerate(marks):
-        colour, alpha = COLOURS[mark.dimension], HIDDEN_OPACITY if mark.is_hidden else 1
-        x, y = mark.at
-        if mark.label:
-            box = {
-                "boxstyle": "round,pad=0.35,rounding_size=0.8",
-                "fc": "white",
-                "ec": colour,
-                "alpha": alpha,
-            }
-            axes.text(
-                x,
-                y,
-                mark.label,
-                color=colour,
-                alpha=alpha,
-                zorder=order,
-                bbox=box,
-                ha="center",
-                va="center",
-                size=12,
-                weight="bold",
-            )
-        elif mark.vector is None:
-            axes.plot(x, y, "o", color=colour, alpha=alpha, zorder=order, markersize=9)
+        axes.plot(*zip(start, end, strict=True), dashes, color=shade, linewidth=1.1, zorder=-2)
+    for d, corners in tints:
+        if d < 2:
+            axes.plot(*corners.T, "o-"[d], color=COLOURS[d], linewidth=3, markersize=9, zorder=-1)
         else:
-            dx, dy = mark.vector
-            axes.arrow(
-                x,
-                y,
-                dx,
-                dy,
-                color=colour,
-                alpha=alpha,
-                zorder=order,
-                width=0.011,
-                head_width=0.046,
-                head_length=0.046,
-                length_includes_head=True,
-                linewidth=0,
-            )
-    names = ", ".join(classical_names(key))
-    axes.set_title(
-        f"${key.latex}$ on the {element.cell.name}\n{element.dim} DOFs{' · ' * bool(names)}{names}"
-    )
+            axes.fill(*corners.T, color=COLOURS[d], alpha=TINT_OPACITY, linewidth=0, zorder=-3)
+    for number, (x, y) in enumerate(numbers if key.n <= 3 else ()):
+        axes.text(x, y, str(number), color="0.4", size=9, ha="center", va="center")
+    for order, mark in enumerate(marks):
+        _draw_mark(axes, mark, order)
+
+    names = ", ".join(classical_names(key, proxy=element.proxy))
+    variant = "" if element._id.is_default else element.variant
+    facts = " · ".join(filter(None, [f"{element.dim} DOFs", names, variant]))
+    axes.set_title(f"${key.latex}$ on the {element.cell.name}\n{facts}")
     handles = [
         Line2D([], [], marker="s", linestyle="", color=COLOURS[count.dimension], label=str(count))
         for count in dofs_by_face(key)
@@ -107,3 +75,17 @@ def _draw_diagram(element: Element) -> Figure:
     ]
     figure.legend(handles=handles, loc="outside lower center", frameon=False, fontsize=9.5)
     return figure
+
+
+def _draw_mark(axes: Any, mark: Mark, order: int) -> None:
+    colour, alpha = COLOURS[mark.dimension], HIDDEN_OPACITY if mark.is_hidden else 1
+    style = {"color": colour, "alpha": alpha, "zorder": order}
+    if mark.label:
+        box = {"boxstyle": "round,pad=0.35,rounding_size=0.8", "fc": "white", "ec": colour}
+        text = {"ha": "center", "va": "center", "size": 12, "weight": "bold"}
+        axes.text(*mark.at, mark.label, bbox=box, **text, **style)
+    elif mark.vector is None:
+        axes.plot(*mark.at, "o", markersize=9, **style)
+    else:
+        head = {"head_width": 0.046, "head_length": 0.046, "length_includes_head": True}
+        axes.arrow(*mark.at, *mark.vector, width=0.011, linewidth=0, **head, **style)

@@ -25,5 +25,5 @@ def as_html(element: Element) -> str:
     return (
         '<div style="display:flex;gap:1.5em;align-items:center">'
         f'<div style="width:180px">{diagram_svg(key, element.proxy)}</div>'
-        f"<div><b>{key}</b><br>{text}</div></div>"
+        f"<div><b>{element._id}</b><br>{text}</div></div>"
     )

@@ -37,12 +37,36 @@ def _axes(cell: Cell) -> Array:
     return np.column_stack([arrows.real, arrows.imag, np.zeros(cell.n)])
 
 
+def on_page(cell: Cell, points: Array) -> Array:
+    """Place points (m, n), so that the cell fills the square [−1/2, 1/2]²; gives (m, 2)."""
+    view = _axes(cell)[:, :2]
+    corners = cell.vertices @ view
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    return (points @ view - (low + high) / 2) / (high - low).max()  # type: ignore[no-any-return]
+
+
+def depths(cell: Cell, points: Array) -> Array:
+    """Tell how far points (m, n) are from the viewer."""
+    return points @ _axes(cell)[:, 2]  # type: ignore[no-any-return]
+
+
 @cache
 def page_vertices(cell: Cell) -> Array:
-    """Place the vertices in the square [−1/2, 1/2]², shape (vertices, 2)."""
-    points: Array = cell.vertices @ _axes(cell)[:, :2]
-    low, high = points.min(axis=0), points.max(axis=0)
-    return (points - (low + high) / 2) / (high - low).max()  # type: ignore[no-any-return]
+    """Place the vertices, giving shape (vertices, 2)."""
+    return on_page(cell, cell.vertices)
+
+
+def outline(points: Array) -> Array:
+    """Give the corners of the convex hull of points (m, 2), in order."""
+    angles = np.linspace(0, 2 * np.pi, 360, endpoint=False) + 1e-3
+    furthest = (points @ [np.cos(angles), np.sin(angles)]).argmax(axis=0)
+    return points[list(dict.fromkeys(furthest.tolist()))]
+
+
+def beside_vertices(points: Array, distance: float) -> Array:
+    """Find room for each vertex's number, away from the centre."""
+    outward = points - points.mean(axis=0) + 1e-9
+    return points + distance * outward / np.linalg.norm(outward, axis=1, keepdims=True)  # type: ignore[no-any-return]
 
 
 @cache

@@ -9,7 +9,15 @@ import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.keys import Key
-from feecdb.pictures.diagram import COLOURS, HIDDEN_OPACITY, REACH, Mark, diagram
+from feecdb.pictures.diagram import (
+    COLOURS,
+    HIDDEN_OPACITY,
+    REACH,
+    TINT_OPACITY,
+    Mark,
+    badge_width,
+    diagram,
+)
 
 _SCALE = 200
 
@@ -21,7 +29,7 @@ def _xy(point: Array) -> str:
 def _shape(mark: Mark) -> str:
     move = f'transform="translate({_xy(mark.at)})"'
     if mark.label:
-        width = max(30, 12 + 12 * len(mark.label))
+        width = round(_SCALE * badge_width(mark.label))
         box = f'x="{-width / 2}" y="-14" width="{width}" height="28" rx="14" fill="#fff"'
         text = f'<text y="6.5" stroke="none">{mark.label}</text>'
         return f'<g {move}><rect class="badge" {box}/>{text}</g>'
@@ -33,10 +41,19 @@ def _shape(mark: Mark) -> str:
     return f'<path d="M{_xy(mark.at)}L{_xy(base)}{head}" stroke-width="3"/>'
 
 
+def _tint(d: int, corners: Array) -> str:
+    width = {0: 13, 1: 4}.get(d, 0)
+    return (
+        f'<path class="d{d}" color="{COLOURS[d]}" d="M{"L".join(map(_xy, corners))}z" '
+        f'fill="currentColor" fill-opacity="{TINT_OPACITY}" stroke="currentColor" '
+        f'stroke-width="{width}" stroke-linecap="round"/>'
+    )
+
+
 @lru_cache(maxsize=2048)
-def diagram_svg(key: Key, proxy: str | None = None) -> str:
+def diagram_svg(key: Key, proxy: str | None = None, *, numbered: bool = False) -> str:
     """Draw a diagram whose classes ``d0``, ``d1``, … let a style sheet change its colours."""
-    edges, marks = diagram(key, proxy)
+    tints, edges, marks, numbers = diagram(key, proxy)
     width = round(2 * REACH * _SCALE)
     height = width if key.n > 1 else width // 3
     parts = [
@@ -50,6 +67,12 @@ def diagram_svg(key: Key, proxy: str | None = None) -> str:
         parts.append(
             f'<path class="edges" d="{lines}" color="#777" stroke="currentColor" '
             f'stroke-width="{thickness:.1f}" {style}/>'
+        )
+    parts += [_tint(*tint) for tint in tints]
+    for number, at in enumerate(numbers if numbered else ()):
+        place = f'transform="translate({_xy(at)})" y="4" font-size="11"'
+        parts.append(
+            f'<text class="edges" {place} color="#777" fill="currentColor">{number}</text>'
         )
     for (d, is_hidden), group in groupby(marks, lambda mark: (mark.dimension, mark.is_hidden)):
         parts.append(

@@ -12,6 +12,7 @@ from fastapi import APIRouter, Header, Path, Query
 from starlette.responses import FileResponse, Response
 
 from feecdb._version import __version__
+from feecdb.classical import Selection
 from feecdb.errors import InvalidArgument, TooLarge
 from feecdb.export.c_source import c_header, c_source, default_name, identifier
 from feecdb.export.formats import FORMATS
@@ -47,10 +48,10 @@ async def search(service: Served, query: Annotated[models.Search, Query()]) -> A
     """Search the index, in order of family, n, k, r and variant. Those five can be repeated."""
     limit, offset = query.limit, query.offset
     asked = query.model_dump(exclude={"limit", "offset"}, exclude_defaults=True)
-    filters = make_filters(
-        **asked | {"family": listed_families(query.family), "variant": query.variant}
-    )
-    rows = await service.reading.run(lambda: service.find(filters))
+    chosen = Selection.of(listed_families(query.family))
+    filters = make_filters(**asked | {"family": chosen.families, "variant": query.variant})
+    candidates = await service.reading.run(lambda: service.find(filters))
+    rows = [row for row in candidates if chosen.covers(row.key)]
     items = [row._asdict() | {"variant": row.variant} for row in rows[offset : offset + limit]]
     return {"total": len(rows), "offset": offset, "limit": limit, "items": items}
 
@@ -102,11 +103,14 @@ async def export(
     name: Annotated[
         str | None, Query(max_length=50, description="For c and h: the name before `_open`.")
     ] = None,
+    proxy: Annotated[
+        Literal["curl", "div"] | None, Query(description="For 1-forms in 2D: div for RT or BDM.")
+    ] = None,
 ) -> Response:
     """Download the element in any format of `feecdb get`; h is the header that goes with c."""
 
     def work() -> tuple[bytes, str]:
-        element = service.shelf.element(wanted)
+        element = service.shelf.element(wanted)._with_proxy(proxy)
         if form not in ("c", "h"):
             return FORMATS[form].render(element), wanted.stem + FORMATS[form].suffix
         stem = identifier(name or default_name(element))

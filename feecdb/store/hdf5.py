@@ -179,6 +179,11 @@ def read_attributes(file: Any, path: str, kind: str = "feecdb element") -> dict[
     return {"format": kind} | {name: _read_attribute(file, name, of) for name, of in wanted.items()}
 
 
+def optional_text(file: Any, name: str) -> str | None:
+    """Read a root attribute that not every file has."""
+    return _read_attribute(file, name, str) if h5a.exists(file, name.encode()) else None
+
+
 def dataset_names(file: Any) -> tuple[list[str], list[str]]:
     """List the format's datasets and all others, and refuse links, which could lead elsewhere."""
     links: list[tuple[bytes, int]] = []

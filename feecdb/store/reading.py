@@ -128,6 +128,12 @@ def read_record(path: str, element: ElementId | None = None) -> Record:
         return record
 
 
+def read_proxy(path: str) -> str | None:
+    """Read the proxy that an export stands for."""
+    with hdf5.reading(path) as file:
+        return hdf5.optional_text(file, "proxy")
+
+
 def read_table(path: str, element: ElementId, rule: Rule) -> Record:
     """Read and check a table's own file."""
     with hdf5.reading(path) as file:

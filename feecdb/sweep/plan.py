@@ -8,8 +8,9 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from feecdb.calculus.quadrature import Rule, check_degree, check_kind
+from feecdb.classical import Selection
 from feecdb.errors import InvalidArgument, TooLarge, several, size_text, whole_number
-from feecdb.families import FAMILIES, family_name, variant_names
+from feecdb.families import FAMILIES, variant_names
 from feecdb.families.kinds import ProductFamily
 from feecdb.families.variants import DEFAULT_VARIANT
 from feecdb.keys import ElementId, Key, is_key, is_known, limits_text, make_id
@@ -40,9 +41,8 @@ def make_plan(
     rule: Any = "gauss",
 ) -> Plan:
     """Check a request. Each of n, k and r is a number, several, or None for the default."""
-    names = dict.fromkeys(map(family_name, FAMILIES if families is None else several(families)))
     request: dict[str, Any] = {
-        "family": list(names),
+        "family": list(Selection.of(families).names),
         "n": _numbers("n", range(1, DEFAULT_MAX_N + 1) if n is None else n, 1),
         "k": None if k is None else _numbers("k", k, 0),
         "r": None if r is None else _numbers("r", r, 0),
@@ -72,7 +72,8 @@ def _keys(request: Mapping[str, Any]) -> list[Key]:
     orders = range(DEFAULT_MAX_R + 1) if request["r"] is None else request["r"]
     keys: list[Key] = []
     past_limits = []
-    for name, n in product(request["family"], request["n"]):
+    chosen = Selection(tuple(request["family"]))
+    for name, n in product(chosen.families, request["n"]):
         family = FAMILIES[name]
         if n < family.least_n:
             continue
@@ -80,7 +81,8 @@ def _keys(request: Mapping[str, Any]) -> list[Key]:
             past_limits.append(name)
         if n in family.max_r:
             form_degrees = [k for k in range(n + 1) if request["k"] is None or k in request["k"]]
-            keys += filter(is_key, (Key(name, n, k, r) for k in form_degrees for r in orders))
+            candidates = (Key(name, n, k, r) for k in form_degrees for r in orders)
+            keys += filter(chosen.covers, filter(is_key, candidates))
     if not keys and past_limits:
         name = past_limits[0]
         raise TooLarge(f"every element is past the limits; those of {name} are {limits_text(name)}")

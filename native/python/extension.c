@@ -19,7 +19,8 @@ typedef struct {
     PyObject_HEAD
     feecdb_element *element;
     int purposes;
-    PyObject *allocate; /* numpy.empty */
+    PyObject *allocate;             /* numpy.empty */
+    feecdb_integrals *integrals[2]; /* of u and of du, once they are needed */
 } Kernel;
 
 static PyObject *raise_failure(int status) {
@@ -57,13 +58,15 @@ static int type_of(const Py_buffer *view) {
         return FEECDB_DOUBLE;
     if (format[0] == 'B')
         return FEECDB_TEXT;
-    return strchr("lq", format[0]) && view->itemsize == 8 ? FEECDB_INT64 : -1;
+    if (!strchr("ilq", format[0]))
+        return -1;
+    return view->itemsize == 8 ? FEECDB_INT64 : FEECDB_INT32;
 }
 
 /* The arrays of one call, which are released together. */
 struct buffers {
     int count;
-    Py_buffer views[3];
+    Py_buffer views[6];
 };
 
 static void release(struct buffers *buffers) {
@@ -71,10 +74,11 @@ static void release(struct buffers *buffers) {
         PyBuffer_Release(&buffers->views[--buffers->count]);
 }
 
-/* Borrows a contiguous array of this type, or gives NULL with an exception set. */
+/* Borrows a contiguous array of this type, or gives NULL if an exception is set. */
 static const Py_buffer *borrow(struct buffers *buffers, PyObject *array, int type, int flags) {
     Py_buffer *view = &buffers->views[buffers->count];
-    if (PyObject_GetBuffer(array, view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | flags) < 0)
+    if (PyErr_Occurred() ||
+        PyObject_GetBuffer(array, view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | flags) < 0)
         return NULL;
     buffers->count++;
     if (type_of(view) == type)
@@ -145,6 +149,8 @@ static PyObject *new_kernel(PyTypeObject *type, PyObject *arguments, PyObject *k
 static void free_kernel(PyObject *object) {
     Kernel *self = (Kernel *)object;
     PyTypeObject *type = Py_TYPE(object);
+    feecdb_close_integrals(self->integrals[FEECDB_U]);
+    feecdb_close_integrals(self->integrals[FEECDB_DU]);
     feecdb_close(self->element);
     Py_XDECREF(self->allocate);
     PyObject_Free(object);
@@ -153,13 +159,14 @@ static void free_kernel(PyObject *object) {
 
 /* Gives the element if it was prepared for this purpose, and else NULL with an exception set. */
 static const feecdb_element *prepared(PyObject *self, int purpose) {
-    if (((Kernel *)self)->purposes & purpose)
+    if ((((Kernel *)self)->purposes & purpose) == purpose)
         return ((Kernel *)self)->element;
     PyErr_SetString(PyExc_TypeError, "the kernel was not opened for this");
     return NULL;
 }
 
 #include "methods.c"
+#include "sparse_sum.c"
 
 /* ---- The module -------------------------------------------------------------------------------
  */
@@ -170,7 +177,12 @@ static PyObject *instructions(PyObject *module, PyObject *nothing) {
     return PyUnicode_FromString(feecdb_instructions());
 }
 
-static PyMethodDef functions[] = {{"instructions", instructions, METH_NOARGS, NULL}, {0}};
+static PyMethodDef functions[] = {
+    {"instructions", instructions, METH_NOARGS, NULL},
+    {"find_pattern", find_pattern, METH_VARARGS, NULL},
+    {"add_cells", add_cells, METH_VARARGS, NULL},
+    {0},
+};
 
 static PyType_Slot slots[] = {
     {Py_tp_new, new_kernel},

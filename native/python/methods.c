@@ -144,11 +144,62 @@ static PyObject *orient(PyObject *self, PyObject *arguments) {
     return none_or_failure(status);
 }
 
+static int fill_cell_matrices(const feecdb_integrals *integrals, const Py_buffer *jacobians,
+                              const double *coefficient, const Py_buffer *ids,
+                              const Py_buffer *out) {
+    const int m = (int)jacobians->shape[1];
+    const size_t dim = integrals->element->dim;
+    int status = FEECDB_OK;
+    PyThreadState *state = let_others_run(out);
+    for (Py_ssize_t cell = 0; cell < ids->shape[0] && status == FEECDB_OK; cell++) {
+        const double *jacobian = (double *)jacobians->buf + cell * m * jacobians->shape[2];
+        const int64_t *own_ids = (int64_t *)ids->buf + cell * ids->shape[1];
+        status = feecdb_cell_matrix(integrals, m, jacobian, coefficient, own_ids,
+                                    (double *)out->buf + cell * dim * dim);
+    }
+    resume(state);
+    return status;
+}
+
+static PyObject *cell_matrices(PyObject *self, PyObject *arguments) {
+    const feecdb_element *element = prepared(self, FOR_VALUES | FOR_D | FOR_ORIENTATION);
+    PyObject *arrays[4] = {NULL};
+    int form = 0;
+    if (!element || !PyArg_ParseTuple(arguments, "pOOOO", &form, &arrays[0], &arrays[1], &arrays[2],
+                                      &arrays[3]))
+        return NULL;
+    feecdb_integrals **integrals = &((Kernel *)self)->integrals[form];
+    int status = *integrals ? FEECDB_OK : feecdb_open_integrals(element, form, integrals);
+    if (status != FEECDB_OK)
+        return raise_failure(status);
+    struct buffers buffers = {0};
+    const Py_buffer *jacobians = borrow(&buffers, arrays[0], FEECDB_DOUBLE, 0);
+    const Py_buffer *tensor =
+        arrays[1] == Py_None ? NULL : borrow(&buffers, arrays[1], FEECDB_DOUBLE, 0);
+    const Py_buffer *ids = borrow_rows(&buffers, arrays[2], FEECDB_INT64, element->first_face[1]);
+    const Py_buffer *out = borrow(&buffers, arrays[3], FEECDB_DOUBLE, PyBUF_WRITABLE);
+    status = fail(FEECDB_INVALID_ARGUMENT, "the Jacobians must have the axes (cell, m, n), m <= 8");
+    if (out && jacobians && ids && jacobians->ndim == 3 && jacobians->shape[2] == element->cell.n &&
+        jacobians->shape[1] <= MAX_M) {
+        const double cells = (double)ids->shape[0];
+        const int m = (int)jacobians->shape[1];
+        const double width = binomial(m, element->k + form);
+        if (holds(jacobians, cells * m * element->cell.n) &&
+            holds(out, cells * element->dim * element->dim) &&
+            (!tensor || holds(tensor, width * width)))
+            status =
+                fill_cell_matrices(*integrals, jacobians, tensor ? tensor->buf : NULL, ids, out);
+    }
+    release(&buffers);
+    return none_or_failure(status);
+}
+
 static PyMethodDef methods[] = {
     {"tabulate", tabulate, METH_VARARGS, NULL},
     {"try_tabulate", (PyCFunction)(void (*)(void))try_tabulate, METH_FASTCALL, NULL},
     {"tabulate_d", tabulate_d, METH_VARARGS, NULL},
     {"evaluate", evaluate, METH_VARARGS, NULL},
     {"orient", orient, METH_VARARGS, NULL},
+    {"cell_matrices", cell_matrices, METH_VARARGS, NULL},
     {0},
 };

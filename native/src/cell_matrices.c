@@ -27,23 +27,52 @@ static int split_metric(const double *metric, int width, double *coefficients) {
     return needed;
 }
 
-/* Adds one point's share, from the basis there as values (DOF, component). */
-static void add_products(const feecdb_integrals *integrals, double weight, const double *values) {
-    const size_t dim = integrals->element->dim;
+/* The basis at all points of a rule, with a row of `padded` DOFs for each component and point. */
+struct samples {
+    size_t count, padded;
+    double *table;   /* (component, point, padded) */
+    double *weights; /* (point) */
+    double *scratch; /* for (DOF, component), or for (point) and then (padded) */
+};
+
+static void take_samples(const feecdb_integrals *integrals, const struct rule *rule,
+                         const struct samples *samples) {
     const size_t width = feecdb_components(integrals->element, integrals->form);
-    for (size_t entry = 0; entry < dim * dim; entry++) {
-        const double *u = values + entry / dim * width;
-        const double *v = values + entry % dim * width;
-        double *even = integrals->matrices + entry / PIECE * width * width * PIECE + entry % PIECE;
-        double *odd = even + width * (width + 1) / 2 * PIECE;
-        for (size_t a = 0; a < width; a++) {
-            *even += weight * (u[a] * v[a]);
-            even += PIECE;
-            for (size_t b = a + 1; b < width; b++, even += PIECE, odd += PIECE) {
-                *even += weight * (u[a] * v[b] + u[b] * v[a]);
-                *odd += weight * (u[a] * v[b] - u[b] * v[a]);
-            }
-        }
+    for (size_t p = 0; p < rule->count && width > 0; p++) {
+        double x[MAX_N];
+        samples->weights[p] = rule_point(rule, p, x);
+        tabulate_form(integrals->element, integrals->form, 0, 1, x, samples->scratch);
+        for (size_t e = 0; e < integrals->element->dim * width; e++)
+            samples->table[(e % width * rule->count + p) * samples->padded + e / width] =
+                samples->scratch[e];
+    }
+}
+
+/* Adds row i of R_ab to the matrices that it is part of. */
+static void add_products(const feecdb_integrals *integrals, const struct samples *samples, int a,
+                         int b, size_t i) {
+    const size_t dim = integrals->element->dim;
+    const int width = feecdb_components(integrals->element, integrals->form);
+    const size_t size = samples->count * samples->padded;
+    double *weighted = samples->scratch;
+    double *row = samples->scratch + samples->count;
+    bool is_zero = true;
+    for (size_t p = 0; p < samples->count; p++) {
+        weighted[p] = samples->weights[p] * samples->table[a * size + p * samples->padded + i];
+        is_zero &= weighted[p] == 0;
+    }
+    if (is_zero)
+        return;
+    integrals->element->kernel->combine(weighted, (int)samples->count, samples->table + b * size,
+                                        (int)samples->padded, row);
+    const int low = smaller(a, b);
+    const int even = low * width - low * (low + 1) / 2 + larger(a, b);
+    const int odd = width * (width + 1) / 2 + even - low - 1;
+    for (size_t j = 0, entry = i * dim; j < dim; j++, entry++) {
+        double *piece = integrals->matrices + entry / PIECE * width * width * PIECE + entry % PIECE;
+        piece[even * PIECE] += row[j];
+        if (a != b)
+            piece[odd * PIECE] += a < b ? row[j] : -row[j];
     }
 }
 
@@ -55,25 +84,31 @@ int feecdb_open_integrals(const feecdb_element *element, int form, feecdb_integr
     if (check_form(form))
         return FEECDB_INVALID_ARGUMENT;
     const size_t dim = element->dim;
-    const size_t width = feecdb_components(element, form);
-    struct allocation *memory = NULL;
-    feecdb_integrals *made = allocate(&memory, 1, sizeof *made);
-    double *values = allocate(&memory, dim * width, sizeof *values);
-    double *matrices =
-        allocate(&memory, (dim * dim / PIECE + 1) * width * width, PIECE * sizeof *values);
-    if (!made || !values || !matrices) {
-        free_all(memory);
-        return fail(FEECDB_NO_MEMORY, "no memory for %zu matrices of %zu rows", width * width, dim);
-    }
-    *made = (feecdb_integrals){memory, element, form, matrices};
+    const int width = feecdb_components(element, form);
     struct rule rule;
     make_rule(&element->cell, 2 * element->factor_degree, FEECDB_GAUSS, &rule);
-    for (size_t p = 0; p < rule.count && width > 0; p++) {
-        double x[MAX_N];
-        const double weight = rule_point(&rule, p, x);
-        tabulate_form(element, form, 0, 1, x, values);
-        add_products(made, weight, values);
+    struct allocation *kept = NULL;
+    struct allocation *temporary = NULL;
+    feecdb_integrals *made = allocate(&kept, 1, sizeof *made);
+    double *matrices =
+        allocate(&kept, (dim * dim / PIECE + 1) * width * width, PIECE * sizeof(double));
+    struct samples samples = {rule.count, (dim + LANES - 1) / LANES * LANES, NULL, NULL, NULL};
+    samples.table = allocate(&temporary, rule.count * width, samples.padded * sizeof(double));
+    samples.weights = allocate(&temporary, rule.count, sizeof(double));
+    samples.scratch =
+        allocate(&temporary, rule.count + samples.padded * (width + 1), sizeof(double));
+    if (!made || !matrices || !samples.table || !samples.weights || !samples.scratch ||
+        rule.count > INT_MAX) {
+        free_all(kept);
+        free_all(temporary);
+        return fail(FEECDB_NO_MEMORY, "no memory for %d matrices of %zu rows", width * width, dim);
     }
+    *made = (feecdb_integrals){kept, element, form, matrices};
+    take_samples(made, &rule, &samples);
+    for (int pair = 0; pair < width * width; pair++)
+        for (size_t i = 0; i < dim; i++)
+            add_products(made, &samples, pair % width, pair / width, i);
+    free_all(temporary);
     *integrals = made;
     return FEECDB_OK;
 }

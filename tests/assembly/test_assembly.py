@@ -3,15 +3,14 @@
 from functools import partial
 from itertools import pairwise
 
-import meshio
 import numpy as np
 import pytest
 import sympy
 from support.elements import assert_close, keys, points_in, random_form, values_of
-from support.meshes import jiggled, scrambled, sheared
+from support.meshes import betti_numbers, jiggled, scrambled, sheared
 
 import feecdb
-from feecdb.assembly import Mesh, Space, read_mesh
+from feecdb.assembly import Mesh, Space
 from feecdb.calculus.indices import compound
 
 KEYS = [key for key in keys([3, 3, 3, 2]) if key.r == (2 if key.n == 4 else 3)]
@@ -36,7 +35,7 @@ def test_traces_are_continuous_and_boundary_dofs_control_them(key, rng):
     sides = {}
     for facet in cell.faces(key.n - 1):
         corners = cell.vertices[list(facet)]
-        points = np.vstack([corners, corners.mean(axis=0)])
+        points = np.vstack([0.9 * corners + 0.1 * corners.mean(axis=0), corners.mean(axis=0)])
         values = np.array([space.evaluate(u, points) for u in (dofs, inner)])
         tangents = mesh.jacobians(points) @ cell.face_map(facet)[1]
         # Projected on the facet's tangent space, a form is its trace, in any parametrisation.
@@ -112,17 +111,6 @@ def test_interpolation_commutes_with_d_and_dd_is_zero(first, rng):
         assert abs(following @ d).max() < 1e-11
 
 
-def betti_numbers(spaces, with_zero_trace=False):
-    free = [np.setdiff1d(range(s.dim), s.boundary_dofs if with_zero_trace else []) for s in spaces]
-    ranks = [0]
-    for k, (source, target) in enumerate(pairwise(spaces)):
-        d = source.derivative_matrix(target)[free[k + 1]][:, free[k]]
-        ranks.append(
-            np.linalg.matrix_rank((d.T @ d).toarray(), hermitian=True) if min(d.shape) else 0
-        )
-    return [len(dofs) - a - b for dofs, (a, b) in zip(free, pairwise([*ranks, 0]), strict=True)]
-
-
 @pytest.mark.parametrize("first", FIRSTS, ids=str)
 def test_cohomology_of_a_ring(first, rng):
     """Eight cubes round a missing one; in 1D, two intervals apart."""
@@ -178,40 +166,6 @@ def test_serendipity_loses_order_on_a_trapezium(rng):
     assert error("S") > 1e-2
 
 
-MESHIO_CELLS = {
-    "quad": ([[0, 0, 0], [2, 0, 0], [2, 1, 0], [0, 1, 0]], 2),
-    "hexahedron": ([[x, y, z] for z in (0, 3) for x, y in ((0, 0), (2, 0), (2, 1), (0, 1))], 6),
-    "wedge": ([[x, y, z] for z in (0, 3) for x, y in ((0, 0), (2, 0), (0, 1))], 3),
-    "tetra": ([[0, 0, 0], [2, 0, 0], [0, 1, 0], [0, 0, 3]], 1),
-}
-
-
-@pytest.mark.parametrize("kind", MESHIO_CELLS)
-@pytest.mark.parametrize("suffix", ["vtu", "mesh"])
-def test_mesh_files(kind, suffix, tmp_path):
-    vertices, volume = MESHIO_CELLS[kind]
-    cells = [("line", [[0, 1]]), (kind, [list(range(len(vertices)))])]
-    meshio.write_points_cells(tmp_path / f"one.{suffix}", np.array(vertices, float), cells)
-    mesh = read_mesh(tmp_path / f"one.{suffix}")
-    points, weights = feecdb.quadrature(mesh.cell, 3)
-    assert mesh.vertices.shape[1] == mesh.cell.n
-    assert_close(np.sum(weights * mesh.volumes(points)), volume)
-
-
-def test_bad_mesh_files(tmp_path):
-    (tmp_path / "junk.msh").write_text("not a mesh")
-    meshio.write_points_cells(
-        tmp_path / "mixed.vtu", np.eye(4, 3), [("triangle", [[0, 1, 2]]), ("quad", [[0, 1, 2, 3]])]
-    )
-    for name, message in (
-        ("junk.msh", "cannot read"),
-        ("mixed.vtu", "found quad, triangle"),
-        ("none.msh", "no file"),
-    ):
-        with pytest.raises(feecdb.FeecError, match=message):
-            read_mesh(tmp_path / name)
-
-
 SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
 
 
@@ -240,3 +194,19 @@ def test_several_functions_on_chosen_cells(rng):
     for cells in (8, [0.5], "a", None, [[1]]):
         with pytest.raises(feecdb.InvalidArgument, match="cell numbers below 8"):
             space.mesh.map(points, cells)
+
+
+@pytest.mark.parametrize(
+    ("vertices", "cells"),
+    [([[0], [1], [2]], [[0, 1], [1, 2], [2, 0]]), (SQUARE, [[0, 1, 2], [0, 2, 3], [2, 1, 0]])],
+)
+def test_cells_that_overlap_give_a_warning(vertices, cells):
+    with pytest.warns(feecdb.FeecWarning, match="cells overlap"):
+        Mesh(vertices, cells)
+
+
+def test_sizes_are_checked_before_the_work():
+    with pytest.raises(feecdb.TooLarge, match="48,000,000,000 cells"):
+        Mesh.box("tetrahedron", 2000)
+    with pytest.raises(feecdb.TooLarge, match="a matrix with"):
+        Space(Mesh.box("hexahedron", 14), feecdb.get("Q-", 3, 1, 12)).mass_matrix()

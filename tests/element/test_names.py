@@ -1,5 +1,7 @@
 """Classical names, with UFL's degrees."""
 
+import json
+
 import pytest
 
 import feecdb
@@ -18,6 +20,7 @@ RTCE quadrilateral 2: Q- 2 1 2 curl;  RTCF quadrilateral 2: Q- 2 1 2 div
 NCE hexahedron 1: Q- 3 1 1 curl;  NCF hexahedron 2: Q- 3 2 2 div
 BDMCE quadrilateral 1: S 2 1 1 curl;  BDMCF quadrilateral 1: S 2 1 1 div
 AAE hexahedron 2: S 3 1 2 curl;  AAF hexahedron 1: S 3 2 1 div
+Lagrange pyramid 2: Y- 3 0 2;  DG pyramid 0: Y- 3 3 1;  RT pyramid 1: Y- 3 2 1 div
 SminusCurl hexahedron 2: S- 3 1 2 curl;  SminusDiv quadrilateral 2: S- 2 1 2 div
 """
 
@@ -42,8 +45,13 @@ def test_the_name_decides_the_proxy():
     ("arguments", "message"),
     [
         (("Argyris", "triangle", 5), "the names are .*RT"),
-        (("RT", "pyramid", 1), "the cells are interval"),
-        (("RT", "hexahedron", 1), "only on: triangle, tetrahedron, pentatope, prism; try NCF"),
+        (("RT", "octagon", 1), "the cells are interval"),
+        (("Nedelek", "triangle", 1), r"did you mean Nédélec\?"),
+        (("P-", "triangle", 1), "unknown element name"),
+        (
+            ("RT", "hexahedron", 1),
+            "only on: triangle, tetrahedron, pentatope, prism, pyramid; try NCF",
+        ),
         (("RT", "triangle", 0), "degree of RT must be a whole number ≥ 1"),
         (("DG", "triangle", 99), "past the limits"),
     ],
@@ -57,3 +65,46 @@ def test_bad_names(arguments, message):
 def test_a_key_that_names_nothing_has_no_size(key):
     with pytest.raises(feecdb.InvalidArgument):
         _ = feecdb.Key(*key).dim
+
+
+@pytest.mark.parametrize(
+    ("name", "on_triangles", "on_hexahedra"),
+    [
+        ("Nedelec", "N1curl", "NCE"),
+        ("NÉDÉLEC", "N1curl", "NCE"),
+        ("Ne\u0301de\u0301lec (first kind)", "N1curl", "NCE"),
+        ("Nedelec 1st kind H(curl)", "N1curl", "NCE"),
+        ("Nedelec 2nd kind H(curl)", "N2curl", "AAE"),
+        ("Raviart-Thomas", "RT", "NCF"),
+        ("Raviart–Thomas", "RT", "NCF"),
+        ("Brezzi-Douglas-Marini", "BDM", "AAF"),
+        ("Discontinuous Lagrange", "DG", "DQ"),
+    ],
+)
+def test_long_names(name, on_triangles, on_hexahedra, cli):
+    for cell, short in ("triangle", on_triangles), ("hexahedron", on_hexahedra):
+        found, expected = feecdb.named(name, cell, 1), feecdb.named(short, cell, 1)
+        assert (found, found.proxy) == (expected, expected.proxy)
+        assert cli(f"get {name} {cell} 1").out == cli(f"get {short} {cell} 1").out != ""
+
+
+def test_names_serve_as_families(cli, root):
+    assert cli("populate --family Raviart-Thomas,DPC -n 2 -r 1 -j 1 --store", root).status == 0
+    client = feecdb.Client(root)
+    assert [str(row.key) for row in client.find()] == [
+        "P- 2 1 1",
+        "Q- 2 1 1",
+        "S 2 2 1",
+        "S- 2 2 1",
+    ]
+    assert [row.family for row in client.find(["RT", "S"])] == ["P-", "S"]
+    assert len(cli("list -f csv --family Nédélec --store", root).out.splitlines()) == 3
+    assert "did you mean Raviart–Thomas?" in cli("list --family Raviar-Tomas --store", root).err
+
+
+def test_an_export_keeps_the_proxy_of_its_name(cli):
+    for name, proxy in ("RT", "div"), ("N1curl", "curl"):
+        assert cli(f"get {name} triangle 1 -o e.h5").status == 0
+        assert feecdb.load("e.h5").proxy == proxy
+        about = json.loads(cli(f"get {name} triangle 1 -f json").out)
+        assert (about["proxy"], about["sobolev"]) == (proxy, f"H({proxy})")

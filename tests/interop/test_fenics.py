@@ -6,7 +6,7 @@ import ffcx.codegeneration.jit
 import numpy as np
 import pytest
 import ufl
-from support.elements import assert_close, keys, points_in
+from support.elements import assert_close, get, keys, points_in, with_variants
 from support.processes import tool
 
 import feecdb
@@ -23,9 +23,8 @@ def in_basix_order(element):
     ]
 
 
-CASES = [(key, None) for key in keys([3, 3, 3])] + [
-    (key, "div") for key in keys([0, 3]) if key[1:3] == (2, 1)
-]
+HELD = [key for key in keys([3, 3, 3]) if key.family != "Y-" or key.k in (0, 3)]
+CASES = [(key, None) for key in HELD] + [(key, "div") for key in keys([0, 3]) if key[1:3] == (2, 1)]
 
 
 @pytest.mark.parametrize(("key", "proxy"), CASES, ids=str)
@@ -98,3 +97,28 @@ def test_ffcx_kernels_give_our_mass_and_curl_curl_matrices(tmp_path, rng):
 def test_four_dimensions_are_refused_with_the_reason(adapter):
     with pytest.raises(feecdb.InvalidArgument, match="no cells above three dimensions"):
         getattr(feecdb.get("P-", 4, 1, 1), adapter)()
+
+
+@pytest.mark.parametrize("name", with_variants([key for key in HELD if key.r == 3]), ids=str)
+def test_basix_finds_each_variant(name, rng):
+    element, points = get(name), points_in(name.key.cell, 6, rng)
+    expected = element.to_proxy(element.tabulate(points))[:, :, in_basix_order(element)]
+    theirs = element.to_basix()
+    assert_close(theirs.tabulate(0, points), expected, 1e-11)
+    if element.nodes is not None and not element.proxy:
+        assert theirs.interpolation_is_identity
+
+
+@pytest.mark.parametrize("k", [1, 2])
+def test_what_basix_cannot_hold_is_refused_with_the_reason(k):
+    with pytest.raises(feecdb.InvalidArgument, match="a limit for each direction"):
+        feecdb.get("Y-", 3, k, 2).to_basix()
+
+
+def test_scalar_n_forms_and_single_precision():
+    element = feecdb.named("DG", "triangle", 1)
+    assert element.to_basix().map_type == basix.MapType.L2Piola
+    theirs = element.to_basix("scalar", dtype="float32")
+    assert (theirs.map_type, theirs.dtype) == (basix.MapType.identity, np.float32)
+    with pytest.raises(feecdb.InvalidArgument, match="float64 or float32"):
+        element.to_ufl(dtype=complex)

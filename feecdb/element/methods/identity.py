@@ -83,12 +83,15 @@ class Identity:
     def __repr__(self) -> str:
         return f"<Element {self._id}: {self.dim} DOFs, {self.sobolev} on the {self.cell.name}>"
 
+    @property
+    def _mapped_as(self) -> int:
+        """The degree of the forms that it is pushed forward as."""
+        return 0 if self.proxy == "scalar" else self.k
+
     def _with_proxy(self, proxy: str | None) -> Self:
-        return (
-            self
-            if proxy in (None, self.proxy)
-            else type(self)(self._record, self._table_source, proxy)
-        )
+        if proxy is None or maps.check_proxy(proxy, self.n, self.k) == self.proxy:
+            return self
+        return type(self)(self._record, self._table_source, proxy)
 
     @lazy
     def face_dofs(self) -> tuple[tuple[range, ...], ...]:

@@ -119,8 +119,10 @@ class Operators(Values):
             raise InvalidArgument(f"jacobian must have shape (m, {self.n}), found {matrix.shape}")
         if self._record.fact("cone"):
             table = self.table()
-            return sparse.mass_by_quadrature(self.k, table.weights, table.values, matrix)
-        mass = sparse.mass_matrix(self.cell, self.k, self.modes, self.coefficients(), matrix)
+            return sparse.mass_by_quadrature(self._mapped_as, table.weights, table.values, matrix)
+        mass = sparse.mass_matrix(
+            self.cell, self._mapped_as, self.modes, self.coefficients(), matrix
+        )
         return mass if self._record.fact("exact") else sparse.without_cancelled_products(mass)
 
     def transfer_matrix(

@@ -31,6 +31,10 @@ class Placement(Identity):
         return open_kernel(self._record, Purpose.ORIENTATION)
 
     @lazy
+    def _matrix_kernel(self) -> Kernel:
+        return open_kernel(self._record, Purpose.MATRICES)
+
+    @lazy
     def _orientation(self) -> Orientation:
         from feecdb.element.orientation import Orientation
 
@@ -112,7 +116,7 @@ class Placement(Identity):
         -------
         ndarray, shape (..., DOF, C(m, k)) or (point, C(m, k))
         """
-        matrices = maps.push_forward_matrices(maps.as_jacobians(jacobians, self.n), self.k)
+        matrices = maps.push_forward_matrices(maps.as_jacobians(jacobians, self.n), self._mapped_as)
         return maps.transform(values, matrices)
 
     def pull_back(self, values: ArrayLike, jacobians: ArrayLike) -> Array:
@@ -128,7 +132,9 @@ class Placement(Identity):
         -------
         ndarray, shape (..., DOF, C(n, k)) or (point, C(n, k))
         """
-        return maps.transform(values, compound(maps.as_jacobians(jacobians, self.n), self.k))
+        return maps.transform(
+            values, compound(maps.as_jacobians(jacobians, self.n), self._mapped_as)
+        )
 
     def to_proxy(self, values: ArrayLike, proxy: str | None = None) -> Array:
         """Turn components of forms into vectors.
@@ -136,6 +142,7 @@ class Placement(Identity):
         Parameters
         ----------
         values : array_like, shape (..., n)
+            On a surface, a 1-form of shape (..., m) gives its tangent vector.
         proxy : {"curl", "div"}, optional
             For k = 1 and k = n − 1. The default is the element's `proxy`.
 
@@ -143,7 +150,7 @@ class Placement(Identity):
         -------
         ndarray, shape (..., n)
         """
-        return maps.transform(values, maps.proxy_matrix(self._proxy(proxy), self.n, self.k))
+        return maps.transform(values, self._proxy_matrix(values, proxy))
 
     def from_proxy(self, vectors: ArrayLike, proxy: str | None = None) -> Array:
         """Turn vectors into components of forms: the inverse of `to_proxy`.
@@ -157,7 +164,19 @@ class Placement(Identity):
         -------
         ndarray, shape (..., n)
         """
-        return maps.transform(vectors, maps.proxy_matrix(self._proxy(proxy), self.n, self.k).T)
+        return maps.transform(vectors, self._proxy_matrix(vectors, proxy).T)
+
+    def _proxy_matrix(self, values: ArrayLike, proxy: str | None) -> Array:
+        """Give the matrix for the dimension m that the values have."""
+        name, width = self._proxy(proxy), numbers("values", values).shape[-1:]
+        if self.k != 1 or not width or width[0] <= self.n:
+            return maps.proxy_matrix(name, self.n, self.k)
+        if name == "div":
+            raise InvalidArgument(
+                "a flux on a surface depends on the cell: use proxy='curl' for the tangent vector, "
+                "or vectors=True in feecdb.assembly"
+            )
+        return np.eye(width[0])
 
     def _proxy(self, proxy: str | None) -> str | None:
         return self.proxy if proxy is None else maps.check_proxy(proxy, self.n, self.k)

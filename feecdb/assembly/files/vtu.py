@@ -1,0 +1,170 @@
+"""Forms as VTK's Lagrange cells, at their full degree."""
+
+from __future__ import annotations
+
+import base64
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import numpy as np
+
+from feecdb.arrays import Array, as_dofs
+from feecdb.assembly.blocks import Block, batches, images
+from feecdb.assembly.files.node_orders import layout
+from feecdb.assembly.mesh import Mesh
+from feecdb.assembly.space import Space
+from feecdb.calculus.cones import collapse, is_cone, lifted_shape
+from feecdb.errors import InvalidArgument
+from feecdb.export.output import write_bytes
+from feecdb.memory import check_memory
+
+_TYPES = {
+    "interval": 68,
+    "triangle": 69,
+    "quadrilateral": 70,
+    "tetrahedron": 71,
+    "hexahedron": 72,
+    "prism": 73,
+}
+#: VTK has no Lagrange pyramid, so that is a hexahedron whose top lies this far below the apex.
+#: Its nodes there have the limits that a form takes from each direction.
+_BELOW_APEX = 2.0**-30
+
+
+def write_vtu(path: str | os.PathLike[str], fields: Mapping[str, tuple[Space, Any]]) -> None:
+    """Write forms for ParaView, as vector proxies. Each cell has nodes of its own, so jumps show.
+
+    Parameters
+    ----------
+    path : str or path
+    fields : mapping from str to (Space, array_like of shape (dim,))
+        The name, space and DOFs of each form, all on one mesh in up to three dimensions. A complex
+        one becomes ``name_real`` and ``name_imag``. The cells' numbered tags become ``tag``.
+    """
+    mesh, checked = _checked(fields)
+    points, types, sizes = [], [], []
+    values: dict[str, list[Array]] = {name: [] for name in checked}
+    for number, block in enumerate(mesh.blocks):
+        degrees = (
+            space.elements[number]._record.attributes["factor_degree"]
+            for space, _ in checked.values()
+        )
+        nodes, mirrored = _reference_nodes(block, max(block.degree, *degrees))
+        check_memory(os.fspath(path), 200 * len(block.cells) * len(nodes) * (1 + len(checked)))
+        for cells in batches(np.arange(len(block.cells)), nodes.size):
+            is_mirrored = _is_mirrored(mesh, block.numbers.start + cells)[:, None, None]
+            points.append(
+                np.where(is_mirrored, images(block, mirrored, cells), images(block, nodes, cells))
+            )
+            for name, (space, dofs) in checked.items():
+                both = (
+                    space._pieces[number].evaluate(dofs, x, cells, False, True)[:, :, 0]
+                    for x in (mirrored, nodes)
+                )
+                values[name].append(np.where(is_mirrored, *both))
+        types.append(
+            np.full(len(block.cells), _TYPES[lifted_shape(block.cell, block.cell).name], np.uint8)
+        )
+        sizes.append(np.full(len(block.cells), len(nodes)))
+    arrays = dict(_real_parts({name: _joined(pieces) for name, pieces in values.items()}))
+    document = _document(
+        mesh, _joined(points, 3), np.concatenate(types), np.concatenate(sizes), arrays
+    )
+    write_bytes(os.fspath(path), tostring(document, "utf-8", xml_declaration=True))
+
+
+def _checked(fields: Any) -> tuple[Mesh, dict[str, tuple[Space, Array]]]:
+    pairs = list(fields.values()) if isinstance(fields, Mapping) else []
+    if not pairs or not all(
+        isinstance(p, tuple) and len(p) == 2 and isinstance(p[0], Space) for p in pairs
+    ):
+        raise InvalidArgument("fields must map one or more names to pairs (space, dofs)")
+    mesh = pairs[0][0].mesh
+    if any(space.mesh is not mesh for space, _ in pairs) or mesh.vertices.shape[1] > 3:
+        raise InvalidArgument("the fields must be on one mesh, in up to three dimensions")
+    checked = {}
+    for name, (space, dofs) in fields.items():
+        if not isinstance(name, str) or not name.isprintable() or not name:
+            raise InvalidArgument(f"a field's name must be printable text, found {name!r}")
+        checked[name] = space, as_dofs(dofs, space.dim).reshape(space.dim, -1)
+        if checked[name][1].shape[1] != 1:
+            raise InvalidArgument(
+                f"the field {name!r} must be one function, of shape ({space.dim},)"
+            )
+    return mesh, checked
+
+
+def _is_mirrored(mesh: Mesh, cells: Array) -> Array:
+    try:
+        return mesh._signs[cells] < 0
+    except InvalidArgument:  # Such a surface has no right way round.
+        return np.zeros(len(cells), bool)
+
+
+def _reference_nodes(block: Block, degree: int) -> tuple[Array, Array]:
+    """Give VTK's nodes, and their mirror images, which turn a mirrored cell the right way."""
+    nodes = layout("vtk", lifted_shape(block.cell, block.cell).name, degree).lattice / degree
+    if is_cone(block.cell):
+        nodes, _ = collapse(np.minimum(nodes, [1, 1, 1 - _BELOW_APEX]))
+    return nodes, 1 - nodes if block.cell.n == 1 else nodes[:, [1, 0, 2][: block.cell.n]]
+
+
+def _joined(pieces: list[Array], least_width: int = 1) -> Array:
+    """List all nodes' values, with three numbers for a vector."""
+    array = np.concatenate([piece.reshape(-1, piece.shape[2]) for piece in pieces])
+    width = 3 if max(array.shape[1], least_width) > 1 else 1
+    return np.pad(array, [(0, 0), (0, width - array.shape[1])])
+
+
+def _real_parts(arrays: dict[str, Array]) -> Iterator[tuple[str, Array]]:
+    for name, array in arrays.items():
+        yield from (
+            [(f"{name}_real", array.real), (f"{name}_imag", array.imag)]
+            if np.iscomplexobj(array)
+            else [(name, array)]
+        )
+
+
+def _add_array(parent: Element, name: str, array: Array) -> None:
+    kind = {"f": "Float64", "i": "Int64", "u": "UInt8"}[array.dtype.kind]
+    data = array.astype(f"<{array.dtype.kind}{1 if kind == 'UInt8' else 8}").tobytes()
+    node = SubElement(parent, "DataArray", type=kind, Name=name, format="binary")
+    if array.ndim > 1 and array.shape[1] > 1:
+        node.set("NumberOfComponents", str(array.shape[1]))
+    node.text = base64.b64encode(len(data).to_bytes(8, "little") + data).decode()
+
+
+def _document(
+    mesh: Mesh, points: Array, types: Array, sizes: Array, arrays: dict[str, Array]
+) -> Element:
+    # From version 2.1 on, the hexahedron has the order of nodes that is used here.
+    root = Element(
+        "VTKFile",
+        type="UnstructuredGrid",
+        version="2.2",
+        byte_order="LittleEndian",
+        header_type="UInt64",
+    )
+    counts = {"NumberOfPoints": str(len(points)), "NumberOfCells": str(len(types))}
+    piece = SubElement(SubElement(root, "UnstructuredGrid"), "Piece", counts)
+    tags = np.zeros(len(types), np.int64)
+    for tag, cells in mesh.cell_tags.items():
+        if not isinstance(tag, str):
+            tags[cells] = tag
+    sections = {
+        "Points": {"Points": points},
+        "Cells": {
+            "connectivity": np.arange(len(points)),
+            "offsets": sizes.cumsum(),
+            "types": types,
+        },
+        "PointData": arrays,
+        "CellData": {"tag": tags},
+    }
+    for section, contents in sections.items():
+        parent = SubElement(piece, section)
+        for name, array in contents.items():
+            _add_array(parent, name, array)
+    return root

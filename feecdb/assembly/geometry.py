@@ -1,0 +1,59 @@
+"""The functions that map a reference cell to a cell of a mesh."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from feecdb.arrays import Array
+from feecdb.calculus.cells import Cell, factor_axes
+from feecdb.calculus.cones import is_cone
+from feecdb.client.client import get
+from feecdb.element.element import Element
+from feecdb.errors import InvalidArgument
+from feecdb.families import FAMILIES
+from feecdb.keys import Key
+
+#: These have the same traces on the faces that their cells share.
+_TRIMMED = ("P-", "Q-", "W-", "Y-")
+
+
+def trimmed_key(cell: Cell, k: int, r: int) -> Key:
+    """Give the key of the trimmed forms on a cell."""
+    for family in map(FAMILIES.__getitem__, _TRIMMED):
+        if cell.n >= family.least_n and family.cell(cell.n) == cell:
+            return Key(family.name, cell.n, k, r)
+    raise InvalidArgument(f"no family of elements has the {cell.name}")
+
+
+def lagrange(cell: Cell, degree: int) -> Element:
+    """Give the element whose nodes describe a curved cell."""
+    return get(*trimmed_key(cell, 0, degree), variant="equispaced")
+
+
+def degree_of(cell: Cell, node_count: int) -> int | None:
+    """Find the degree at which a cell has so many nodes."""
+    if node_count <= len(cell.vertices):
+        return 1 if node_count == len(cell.vertices) else None
+    degree = 2
+    while (count := trimmed_key(cell, 0, degree).dim) < node_count:
+        degree += 1
+    return degree if count == node_count else None
+
+
+def node_functions(cell: Cell, degree: int, points: Array, derivatives: int) -> Array:
+    """Evaluate the function of each node, giving shape (derivative, point, node)."""
+    if degree > 1 or is_cone(cell):
+        return lagrange(cell, degree).tabulate(points, derivatives)[..., 0]
+    # The vertices' functions are affine along each axis, so a difference is the derivative.
+    here = _vertex_functions(cell, points)
+    steps = np.eye(cell.n)[: derivatives * cell.n]
+    return np.array([here, *(_vertex_functions(cell, points + step) - here for step in steps)])
+
+
+def _vertex_functions(cell: Cell, points: Array) -> Array:
+    """Multiply the factors' barycentric coordinates, giving shape (point, vertex)."""
+    values = np.ones((len(points), 1))
+    for axes in factor_axes(cell):
+        barycentric = np.column_stack([1 - points[:, axes].sum(axis=1), points[:, axes]])
+        values = np.hstack([values * column[:, None] for column in barycentric.T])
+    return values

@@ -1,0 +1,72 @@
+"""From points in space to cells and reference points."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from feecdb.arrays import Array, chunks
+from feecdb.assembly.blocks import Block
+from feecdb.assembly.geometry import node_functions
+from feecdb.calculus.cells import Cell, factor_axes
+from feecdb.calculus.cones import is_cone
+
+#: How far outside a cell a point may lie, relative to the cell's size.
+_TOLERANCE = 1e-9
+
+
+def _nearest_inside(cell: Cell, points: Array) -> Array:
+    """Move reference points into the cell."""
+    inside = np.clip(points, 0, 1)
+    if is_cone(cell):
+        inside[:, :-1] = np.minimum(inside[:, :-1], 1 - inside[:, -1:])
+    for axes in factor_axes(cell):
+        inside[:, axes] /= np.maximum(inside[:, axes].sum(axis=1, keepdims=True), 1)
+    return inside
+
+
+def _invert(block: Block, cells: Array, targets: Array) -> tuple[Array, Array]:
+    """Find each target's reference point in its cell by Newton's method, and what it misses by."""
+    nodes = block._vertices[block.nodes[cells]] - targets[:, None]
+    points = np.tile(block.cell.vertices.mean(axis=0), (len(cells), 1))
+    for _ in range(40):
+        functions = node_functions(block.cell, block.degree, points, 1)
+        miss, *slopes = np.einsum("dpi,pim->dpm", functions, nodes)
+        step = (np.linalg.pinv(np.stack(slopes, axis=-1)) @ miss[..., None])[..., 0]
+        before, points = points, _nearest_inside(block.cell, points - step)
+        if np.abs(points - before).max(initial=0) < 1e-14:
+            break
+    return points, np.linalg.norm(miss, axis=1)
+
+
+class Locator:
+    """Finds points in the cells of one block, trying the cells with the nearest centres first."""
+
+    def __init__(self, block: Block) -> None:
+        nodes = block._vertices[block.nodes]
+        centres = nodes.mean(axis=1)
+        self._block, self._tree = block, KDTree(centres)
+        # A curved cell can bulge beyond its nodes.
+        self._radii = 1.3 * np.linalg.norm(nodes - centres[:, None], axis=2).max(axis=1)
+
+    def locate(self, targets: Array) -> tuple[Array, Array]:
+        """Give each point's cell in the block, or −1, and its reference coordinates."""
+        cells = np.full(len(targets), -1)
+        points = np.full((len(targets), self._block.cell.n), np.nan)
+        waiting, tried = np.arange(len(targets)), 0
+        while len(waiting) and tried < len(self._radii):
+            ranks = list(range(tried + 1, min(4 * tried + 2, len(self._radii)) + 1))
+            may_be_further = []
+            for part in chunks(len(waiting), 2**15 // len(ranks)):
+                distances, nearest = self._tree.query(targets[waiting[part]], ranks)
+                rows, columns = (distances <= self._radii[nearest]).nonzero()
+                which, candidates = waiting[part][rows], nearest[rows, columns]
+                found, miss = _invert(self._block, candidates, targets[which])
+                is_hit = miss <= _TOLERANCE * self._radii[candidates]
+                cells[which[is_hit]], points[which[is_hit]] = candidates[is_hit], found[is_hit]
+                may_be_further.append(distances[:, -1] <= self._radii.max())
+            waiting, tried = (
+                waiting[np.concatenate(may_be_further) & (cells[waiting] < 0)],
+                ranks[-1],
+            )
+        return cells, points

@@ -1,0 +1,159 @@
+"""Mass and stiffness matrices, and d."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, kron, vstack
+
+from feecdb.arrays import Array, doubles
+from feecdb.assembly import coefficients
+from feecdb.assembly.blocks import batches, by_affinity, edges, images, jacobians
+from feecdb.assembly.coefficients import FUNCTION_MARGIN, Coefficient
+from feecdb.assembly.pieces import Piece
+from feecdb.assembly.sparse_sum import sparse_sum
+from feecdb.calculus.quadrature import quadrature
+from feecdb.element.maps import proxy_matrix, volumes
+from feecdb.memory import check_memory
+
+#: The C library's limit on the space around a cell.
+_MOST_DIMENSIONS = 8
+Batches = Iterator[tuple[Array, Array]]
+
+
+def inner_products(
+    pieces: Sequence[Piece], dim: int, d: bool, given: Any, degree: int | None
+) -> csr_array:
+    """Assemble ∫ u_i · K u_j, or the same of du."""
+    mesh, first = pieces[0].mesh, pieces[0].element
+    width = pieces[0].values(d, True).width(mesh.vertices.shape[1])
+    if first.k + d > first.n:
+        return csr_array((dim, dim))
+    values, which = coefficients.split(mesh, given, width, first.key)
+    total = sparse_sum(pieces, dim)
+    for piece in pieces:
+        own = which[piece.block.numbers.start : piece.block.numbers.stop]
+        for number, coefficient in enumerate(values):
+            for cells, margin in by_affinity(piece.block, np.flatnonzero(own == number)):
+                if margin == 0 and degree is None and _has_short_sum(piece, d, coefficient):
+                    found = _from_reference_matrices(piece, cells, d, coefficient)
+                else:
+                    margin += FUNCTION_MARGIN * callable(coefficient)
+                    found = _by_quadrature(
+                        piece, cells, d, coefficient, piece.rule_degree(degree, margin)
+                    )
+                for batch, matrices in found:
+                    total.add(piece, batch, matrices)
+    return total.result()
+
+
+def _has_short_sum(piece: Piece, d: bool, coefficient: Coefficient) -> bool:
+    """Tell whether the coefficient is a constant on the components of the element's forms."""
+    m = piece.mesh.vertices.shape[1]
+    if callable(coefficient) or piece.element.proxy == "scalar" or m > _MOST_DIMENSIONS:
+        return False
+    is_on_surface = m > piece.element.n
+    return coefficient.ndim < 2 or not (is_on_surface and piece.values(d, True).proxy)
+
+
+def _from_reference_matrices(piece: Piece, cells: Array, d: bool, coefficient: Any) -> Batches:
+    element, block, how = piece.element, piece.block, piece.values(d, True)
+    size = element.dim * len(piece.table(d, element.cell.vertices[:1])[0, 0])
+    check_memory(f"the reference matrices of {element.key}", 8 * size**2)
+
+    def sums(batch: Array, tensor: Array | None) -> Array:
+        out = np.empty((len(batch), element.dim, element.dim))
+        arrays = doubles(edges(block, batch)), tensor, block.vertex_ids[batch], out
+        element._matrix_kernel.cell_matrices(int(d), *arrays)
+        return out
+
+    if coefficient.ndim == 2 and how.proxy == "div":
+        to_vector = proxy_matrix("div", element.n, how.degree)
+        coefficient = to_vector @ coefficient @ to_vector.T
+    for batch in batches(cells, element.dim**2 + 16):
+        if coefficient.ndim < 2:
+            scale = (
+                coefficient[block.numbers.start + batch, None, None]
+                if coefficient.ndim
+                else coefficient
+            )
+            yield batch, sums(batch, None) if np.all(scale == 1) else scale * sums(batch, None)
+        elif np.iscomplexobj(coefficient):
+            yield (
+                batch,
+                sums(batch, doubles(coefficient.real))
+                + 1j * sums(batch, doubles(coefficient.imag)),
+            )
+        else:
+            yield batch, sums(batch, doubles(coefficient))
+
+
+def _by_quadrature(
+    piece: Piece, cells: Array, d: bool, coefficient: Coefficient, degree: int
+) -> Batches:
+    block = piece.block
+    points, weights = quadrature(block.cell, degree)
+    table = piece.table(d, points)
+    width = piece.values(d, True).width(piece.mesh.vertices.shape[1])
+    # A product of matrices is only fast with enough rows.
+    for batch in batches(cells, table.size // 8):
+        jacobian = jacobians(block, points, batch)
+        x = images(block, points, batch)
+        tensor = coefficients.at_points(coefficient, x, block.numbers.start + batch, width)
+        is_scalar = tensor.shape[-1] == 1
+        forward = piece.forward(piece.values(d, not is_scalar), jacobian, batch)
+        metric = (tensor * forward if is_scalar else forward @ tensor) @ forward.mT
+        weighted = table @ ((weights * volumes(jacobian))[..., None, None] * metric)
+        yield batch, piece.oriented(np.tensordot(weighted, table, ([1, 3], [0, 2])), batch)
+
+
+def derivative(
+    sources: Sequence[Piece], targets: Sequence[Piece], shape: tuple[int, int]
+) -> csr_array:
+    """Assemble d. A global DOF has the same value from every cell, so one cell gives its row."""
+    is_done = np.zeros(shape[0], bool)
+    blocks, rows = [], []
+    for source, target in zip(sources, targets, strict=True):
+        local = source.element.derivative_matrix(target.element)
+        check_memory("the matrix of d", 24 * shape[0] * local.nnz / max(local.shape[0], 1))
+        for cells in batches(np.arange(len(source.dof_map)), local.nnz // 4):
+            dofs, first = np.unique(target.dof_map[cells], return_index=True)
+            is_new = ~is_done[dofs]
+            is_done[dofs] = True
+            to_global = _orientations(target, cells, inverse=True)[first[is_new]]
+            on_cells = (
+                to_global @ kron(eye_array(len(cells)), local, "csr") @ _orientations(source, cells)
+            )
+            columns = source.dof_map[cells].ravel()[on_cells.indices]
+            blocks.append(
+                csr_array((on_cells.data, columns, on_cells.indptr), (is_new.sum(), shape[1]))
+            )
+            rows.append(dofs[is_new])
+    matrix = csr_array(vstack(blocks, "csr"))[np.concatenate(rows).argsort()]
+    matrix.sum_duplicates()
+    return matrix
+
+
+def _orientations(piece: Piece, cells: Array, *, inverse: bool = False) -> csr_array:
+    """Give Tᵀ or T⁻ᵀ of some cells as one block-diagonal matrix.
+
+    Faces do not mix, so applying T to the j-th DOF of all faces at once gives the j-th column of
+    all their blocks.
+    """
+    element = piece.element
+    first_on_face = np.arange(element.dim)
+    for dofs in (dofs for faces in element.face_dofs[:-1] for dofs in faces):
+        first_on_face[dofs] = dofs.start
+    place_on_face = np.arange(element.dim) - first_on_face
+    probes = np.eye(place_on_face.max() + 1)[place_on_face]  # (DOF, j)
+    on_each_cell = np.broadcast_to(probes, (len(cells), *probes.shape))
+    ids = piece.block.vertex_ids[cells]
+    entries = element.apply_orientation(on_each_cell, ids, inverse=inverse, transpose=True)
+
+    size = len(cells) * element.dim
+    narrow = csr_array(entries.reshape(size, -1))
+    first_columns = (element.dim * np.arange(len(cells))[:, None] + first_on_face).ravel()
+    columns = narrow.indices + first_columns.repeat(np.diff(narrow.indptr))
+    return csr_array((narrow.data, columns, narrow.indptr), (size, size))

@@ -1,0 +1,73 @@
+"""Global numbers for the DOFs: shape after shape, and then face after face."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from feecdb.arrays import frozen
+from feecdb.assembly.geometry import trimmed_key
+from feecdb.assembly.mesh import Mesh
+from feecdb.assembly.pieces import Piece
+from feecdb.assembly.topology import faces_of
+from feecdb.element.element import Element
+from feecdb.errors import InvalidArgument
+from feecdb.memory import check_memory
+
+
+def _one_for_each_block(mesh: Any, given: Any) -> list[Element]:
+    elements = list(given) if isinstance(given, (list, tuple)) else [given]
+    if isinstance(mesh, Mesh) and all(isinstance(element, Element) for element in elements):
+        on_cell = {element.cell: element for element in elements}
+        if len(on_cell) == len(elements) and all(block.cell in on_cell for block in mesh.blocks):
+            return [on_cell[block.cell] for block in mesh.blocks]
+    raise InvalidArgument(
+        f"expected a mesh and an element on its cell, or on each of its cells; found {mesh!r} "
+        f"and {given!r}"
+    )
+
+
+def _check_traces(elements: Sequence[Element]) -> None:
+    """Check that elements on different shapes have the same functions on the faces they share."""
+
+    def traces(e: Element) -> tuple[Any, ...]:
+        # Squares and triangles share only edges, on which the degree settles the DOFs.
+        on_edges = len(e.face_dofs[1][0])
+        is_trimmed = e.key == trimmed_key(e.cell, e.k, e.r) or (e.k == 0 and e.family == "P")
+        kind = "edges" if e.n == 2 and e.family != "TNT" else "trimmed" if is_trimmed else e.family
+        return (
+            (e.k, e.proxy)
+            if e.k == e.n
+            else (e.k, e.proxy, e.variant, on_edges, e.r * (e.n > 2), kind)
+        )
+
+    if len(set(map(traces, elements))) > 1:
+        names = " and ".join(str(element._id) for element in elements)
+        raise InvalidArgument(f"{names} do not fit together; `Space.trimmed` chooses some that do")
+
+
+def number_dofs(mesh: Mesh, given: Any) -> tuple[list[Piece], int]:
+    """Give each block's piece of a space, and the space's dimension."""
+    elements, dim = _one_for_each_block(mesh, given), 0
+    if len(elements) > 1:
+        _check_traces(elements)
+    shapes = [(len(b.cells), e.dim) for b, e in zip(mesh.blocks, elements, strict=True)]
+    check_memory("the numbers of the DOFs", sum(16 * cells * each for cells, each in shapes))
+    dof_maps = [np.empty(shape, np.int64) for shape in shapes]
+    for shape in mesh._topology.shapes:
+        size = 0
+        for number, element in enumerate(elements):
+            dofs_on = dict(
+                zip(element.cell.faces(shape.n), element.face_dofs[shape.n], strict=True)
+            )
+            for column, dofs in enumerate(map(dofs_on.__getitem__, faces_of(element.cell, shape))):
+                if size := len(dofs):
+                    faces = mesh._topology.numbers(shape)[number][:, column, None]
+                    dof_maps[number][:, dofs.start : dofs.stop] = (
+                        dim + size * faces + np.arange(size)
+                    )
+        dim += size and size * mesh._topology.count(shape)
+    pieces = zip(mesh.blocks, elements, map(frozen, dof_maps), strict=True)
+    return [Piece(mesh, *piece) for piece in pieces], dim

@@ -1,0 +1,140 @@
+"""An element on one block of a mesh, and its forms there."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from feecdb.arrays import Array
+from feecdb.assembly.blocks import Block, images, jacobians
+from feecdb.assembly.mesh import Mesh
+from feecdb.calculus.indices import compound
+from feecdb.element.element import Element
+from feecdb.element.maps import allowed_proxies, proxy_matrix, push_forward_matrices, volumes
+from feecdb.element.user_functions import checked_values
+
+
+class Values(NamedTuple):
+    """How forms of some degree are given in space: by their components, or by a proxy."""
+
+    degree: int
+    #: None, "div" for a flux, or "density" for an n-form as one number.
+    proxy: str | None = None
+
+    def width(self, m: int) -> int:
+        """Count the numbers at a point."""
+        return {None: math.comb(m, self.degree), "div": m, "density": 1}[self.proxy]
+
+
+def values_of(n: int, degree: int, vectors: bool, proxy: str | None = None) -> Values:
+    """Choose a given or the usual proxy, if vectors are wanted. That for curl changes nothing."""
+    proxy = proxy or next(iter(allowed_proxies(n, degree)), None)
+    if not vectors or proxy == "curl":
+        return Values(degree)
+    return Values(degree, "density" if degree == n else proxy)
+
+
+class Piece(NamedTuple):
+    """A space on the cells of one shape."""
+
+    mesh: Mesh
+    block: Block
+    element: Element
+    dof_map: Array
+
+    def values(self, d: bool, vectors: bool) -> Values:
+        """Say how u, or du, is given."""
+        element = self.element
+        if element.proxy == "scalar" and not d:
+            return Values(0)
+        return values_of(element.n, element.k + d, vectors, None if d else element.proxy)
+
+    def table(self, d: bool, points: Array) -> Array:
+        """Give the reference basis or its d: (point, DOF, component)."""
+        return self.element.tabulate_d(points) if d else self.element.tabulate(points)[0]
+
+    def signs(self, cells: Array) -> Array:
+        """Give −1 for the mirrored cells, and +1 for the others."""
+        return self.mesh._signs[self.block.numbers.start + cells]  # type: ignore[no-any-return]
+
+    def _determinants(self, jacobians: Array, cells: Array) -> Array:
+        return (self.signs(cells)[:, None] * volumes(jacobians))[..., None, None]
+
+    def forward(self, how: Values, jacobians: Array, cells: Array) -> Array:
+        """Give the matrices (cell, point, reference component, number) from reference to space."""
+        if how.proxy is None:
+            return push_forward_matrices(jacobians, how.degree)
+        scale = 1 / self._determinants(jacobians, cells)
+        n = self.element.n
+        return (
+            scale
+            if how.proxy == "density"
+            else scale * proxy_matrix("div", n, n - 1) @ jacobians.mT
+        )
+
+    def backward(self, how: Values, jacobians: Array, cells: Array) -> Array:
+        """Give their inverses (cell, point, number, reference component)."""
+        if how.proxy is None:
+            return compound(jacobians, how.degree)
+        scale, n = self._determinants(jacobians, cells), self.element.n
+        if how.proxy == "density":
+            return scale
+        return scale * push_forward_matrices(jacobians, 1).mT @ proxy_matrix("div", n, n - 1).T  # type: ignore[no-any-return]
+
+    def sample(self, f: Callable[[Array], Any], how: Values, points: Array, cells: Array) -> Array:
+        """Evaluate a user's form at reference points of some cells: (cell, point, 1, number)."""
+        x = images(self.block, points, cells)
+        flat = x.reshape(-1, x.shape[2])
+        values = checked_values(f(flat.copy()), flat, how.width(x.shape[2]))
+        return values.reshape(*x.shape[:2], 1, values.shape[1])
+
+    def pulled_back(
+        self, f: Callable[[Array], Any], how: Values, points: Array, cells: Array
+    ) -> Array:
+        """Give it on the reference cell: (cell, point, reference component)."""
+        backward = self.backward(how, jacobians(self.block, points, cells), cells)
+        return (self.sample(f, how, points, cells) @ backward)[:, :, 0]
+
+    def local(self, dofs: Array, cells: Array) -> Array:
+        """Take global DOFs (DOF, ...) to reference ones (cell, DOF, ...)."""
+        ids = self.block.vertex_ids[cells]
+        return self.element.apply_orientation(dofs[self.dof_map[cells]], ids, transpose=True)
+
+    def evaluate(self, dofs: Array, points: Array, cells: Array, d: bool, vectors: bool) -> Array:
+        """Evaluate forms with DOFs (DOF, function), giving (cell, point, function, number)."""
+        reference = np.tensordot(self.local(dofs, cells), self.table(d, points), (1, 1))
+        forward = self.forward(self.values(d, vectors), jacobians(self.block, points, cells), cells)
+        return reference.swapaxes(1, 2) @ forward  # type: ignore[no-any-return]
+
+    def add_loads(self, total: Array, loads: Array, cells: Array) -> Array:
+        """Add reference loads (cell, DOF) to a global vector, which may turn complex."""
+        total = total.astype(np.result_type(total, loads), copy=False)
+        oriented = self.element.apply_orientation(loads, self.block.vertex_ids[cells])
+        np.add.at(total, self.dof_map[cells], oriented)
+        return total
+
+    def oriented(self, matrices: Array, cells: Array) -> Array:
+        """Turn each cell's matrix A into T A Tᵀ."""
+        ids = self.block.vertex_ids[cells]
+        return self.element.apply_orientation(
+            self.element.apply_orientation(matrices, ids), ids, axis=2
+        )
+
+    def closure(self, facet: int) -> list[int]:
+        """List the element's DOFs on a facet and on its own faces."""
+        cell = self.element.cell
+        vertices = set(cell.faces(cell.n - 1)[facet])
+        return [
+            i
+            for d in range(cell.n)
+            for face, dofs in zip(cell.faces(d), self.element.face_dofs[d], strict=True)
+            if vertices.issuperset(face)
+            for i in dofs
+        ]
+
+    def rule_degree(self, degree: int | None, margin: int) -> int:
+        """Take a user's degree, or that of the reference mass matrix plus a margin."""
+        return self.element._rule(degree, "gauss").degree + margin * (degree is None)

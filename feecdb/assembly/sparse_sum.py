@@ -1,0 +1,100 @@
+"""Adding cell matrices up into compressed sparse rows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from feecdb.arrays import Array, doubles
+from feecdb.assembly.pieces import Piece
+from feecdb.element.kernel import native_module
+from feecdb.errors import TooLarge
+from feecdb.memory import check_memory
+
+
+def _runs(piece: Piece) -> tuple[list[int], Array]:
+    """Give the first DOF and the number of DOFs of each face that has any."""
+    ranges = [dofs for faces in piece.element.face_dofs for dofs in faces if dofs]
+    return [dofs.start for dofs in ranges], np.array(list(map(len, ranges)))
+
+
+class NativeSum:
+    """The pattern is found first, so that the matrix is all the memory that is needed.
+
+    A face's DOFs are consecutive and have the same neighbours, so the work is face by face.
+    """
+
+    def __init__(self, native: Any, pieces: Sequence[Piece], dim: int) -> None:
+        self._native, self._dim = native, dim
+        runs = list(map(_runs, pieces))
+        firsts = np.full(
+            (pieces[0].mesh._count, max(len(sizes) for _, sizes in runs)), -1, np.int32
+        )
+        size_at = np.zeros(dim, np.int32)
+        for piece, (starts, sizes) in zip(pieces, runs, strict=True):
+            numbers = piece.block.numbers
+            for column, (start, size) in enumerate(zip(starts, sizes, strict=True)):
+                firsts[numbers.start : numbers.stop, column] = piece.dof_map[:, start]
+                size_at[piece.dof_map[:, start]] = size
+        self._indptr = np.zeros(dim + 1, np.int64)
+        native.find_pattern(firsts, size_at, self._indptr, None)
+        count = int(self._indptr[-1])
+        check_memory(f"a matrix with {count:,} entries", count * (12 if count < 2**31 else 20))
+        self._indices = np.empty(count, np.int32)
+        native.find_pattern(firsts, size_at, self._indptr, self._indices)
+        del firsts, size_at
+        self._values = np.zeros(count)
+
+    def add(self, piece: Piece, cells: Array, matrices: Array) -> None:
+        """Add the matrices (cell, DOF, DOF) of some cells."""
+        if np.iscomplexobj(matrices) and not np.iscomplexobj(self._values):
+            check_memory("a complex matrix", 16 * len(self._values))
+            self._values = self._values.astype(complex)
+        starts, sizes = _runs(piece)
+        firsts = np.ascontiguousarray(piece.dof_map[cells[:, None], starts])
+        entries = doubles(np.ascontiguousarray(matrices, self._values.dtype).view(float))
+        self._native.add_cells(
+            self._indptr, self._indices, self._values.view(float), firsts, sizes, entries
+        )
+
+    def result(self) -> csr_array:
+        """Give the sum."""
+        indptr = self._indptr.astype(np.int32) if len(self._values) < 2**31 else self._indptr
+        return csr_array((self._values, self._indices, indptr), shape=(self._dim, self._dim))
+
+
+class ScipySum:
+    """The same without a compiler, and for the few cells on facets."""
+
+    def __init__(self, dim: int) -> None:
+        self._sums = [csr_array((dim, dim))]
+
+    def add(self, piece: Piece, cells: Array, matrices: Array) -> None:
+        """Add the matrices (cell, DOF, DOF) of some cells."""
+        dofs = piece.dof_map[cells]
+        places = (
+            np.broadcast_to(d, matrices.shape).ravel() for d in (dofs[:, :, None], dofs[:, None])
+        )
+        term = csr_array(coo_array((matrices.ravel(), tuple(places)), shape=self._sums[0].shape))
+        # Adding sums of like size keeps the work near linear.
+        while self._sums and self._sums[-1].nnz <= 2 * term.nnz:
+            term = term + self._sums.pop()
+        self._sums.append(term)
+
+    def result(self) -> csr_array:
+        """Give the sum."""
+        return csr_array(sum(reversed(self._sums)))
+
+
+def sparse_sum(pieces: Sequence[Piece], dim: int) -> NativeSum | ScipySum:
+    """Start a matrix on all cells."""
+    if dim >= 2**31:
+        raise TooLarge(f"a matrix can have up to 2³¹ rows, and this one has {dim:,}")
+    if native := native_module():
+        return NativeSum(native, pieces, dim)
+    entries = sum(piece.dof_map.size * piece.element.dim for piece in pieces)
+    check_memory(f"a matrix with up to {entries:,} entries", 24 * entries)
+    return ScipySum(dim)

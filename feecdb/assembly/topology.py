@@ -1,0 +1,188 @@
+"""The faces of a mesh, which are known by their vertices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from feecdb.arrays import Array
+from feecdb.assembly.blocks import Block
+from feecdb.calculus.cells import Cell, Face, faces_by_shape, neighbours
+from feecdb.errors import InvalidArgument
+from feecdb.lazy import lazy
+
+
+def rank_rows(rows: Array) -> Array:
+    """Rank the distinct rows, packing each into one integer, which sorts far faster."""
+    base, codes = int(rows.max(initial=0)) + 1, np.zeros(len(rows), np.int64)
+    for column in rows.T:
+        if (int(codes.max(initial=0)) + 1) * base >= 2**63:
+            codes = np.unique(codes, return_inverse=True)[1]
+        codes = codes * base + column
+    return np.unique(codes, return_inverse=True)[1]
+
+
+def classes(count: int, pairs: Array) -> Array:
+    """Label things from 0, so that those of a pair (pair, 2) get the same label."""
+    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+    return connected_components(graph, directed=False)[1].astype(np.int64)  # type: ignore[no-any-return]
+
+
+def faces_of(cell: Cell, shape: Cell) -> tuple[Face, ...]:
+    """List a cell's faces of one shape."""
+    return faces_by_shape(cell).get(shape, ())
+
+
+class Topology:
+    """Numbers the faces of each shape. `links` pairs faces that are the same, by their vertices."""
+
+    def __init__(self, blocks: Sequence[Block], links: Sequence[tuple[Cell, Array]] = ()) -> None:
+        self.blocks, self._links = blocks, links
+        self.n = blocks[0].cell.n
+        found = dict.fromkeys(shape for block in blocks for shape in faces_by_shape(block.cell))
+        self.shapes = sorted(found, key=lambda shape: shape.n)
+        self._numbers: dict[Cell, list[Array]] = {}
+
+    def numbers(self, shape: Cell) -> list[Array]:
+        """Give, for each block, the number of each cell's faces of a shape: (cell, face)."""
+        if shape not in self._numbers:
+            local = [np.array(faces_of(block.cell, shape), int) for block in self.blocks]
+            rows = [
+                np.sort(block.cells[:, faces.reshape(-1, len(shape.vertices))])
+                for block, faces in zip(self.blocks, local, strict=True)
+            ]
+            ranks = rank_rows(np.concatenate([each.reshape(-1, each.shape[2]) for each in rows]))
+            pieces = np.split(ranks, np.cumsum([each[..., 0].size for each in rows])[:-1])
+            plain = [
+                piece.reshape(each.shape[:2]) for piece, each in zip(pieces, rows, strict=True)
+            ]
+            self._numbers[shape] = self._linked(shape, plain) if self._links else plain
+        return self._numbers[shape]
+
+    def count(self, shape: Cell) -> int:
+        """Count the faces of a shape."""
+        return 1 + max(int(numbers.max(initial=-1)) for numbers in self.numbers(shape))
+
+    def _linked(self, shape: Cell, plain: list[Array]) -> list[Array]:
+        flat = np.concatenate([numbers.ravel() for numbers in plain])
+        pairs = [np.empty((0, 2), int)]
+        for facet_shape, vertices in self._links:
+            for face in faces_of(facet_shape, shape):
+                pairs.append(
+                    np.column_stack([flat[self.find(shape, s[:, face])] for s in vertices])
+                )
+        label = classes(flat.max() + 1, np.concatenate(pairs))
+        return [label[numbers] for numbers in plain]
+
+    def find(self, shape: Cell, rows: Array) -> Array:
+        """Give each face's first place among the flattened `numbers`, or −1 if there is none."""
+        is_used = np.zeros(len(self.blocks[0]._vertices), bool)
+        is_used[rows] = True
+        places, candidates, start = [], [], 0
+        for block in self.blocks:
+            faces = np.array(faces_of(block.cell, shape), int).reshape(-1, rows.shape[1])
+            cells, own = np.nonzero(is_used[block.cells][:, faces].all(axis=2))
+            places.append(start + cells * len(faces) + own)
+            candidates.append(block.cells[cells[:, None], faces[own]])
+            start += len(block.cells) * len(faces)
+        ranks = rank_rows(np.sort(np.concatenate([rows, *candidates])))
+        first = np.full(ranks.max(initial=0) + 1, start)
+        np.minimum.at(first, ranks[len(rows) :], np.concatenate(places))
+        return np.where(first < start, first, -1)[ranks[: len(rows)]]
+
+    @property
+    def facet_shapes(self) -> list[Cell]:
+        """The shapes of dimension n − 1."""
+        return [shape for shape in self.shapes if shape.n == self.n - 1]
+
+    def facets(self, shape: Cell, places: Array) -> Array:
+        """Turn places among the flattened `numbers` into rows of (cell, its facet's number)."""
+        facets, start = np.empty((len(places), 2), np.int64), 0
+        for block in self.blocks:
+            own = [block.cell.faces(self.n - 1).index(f) for f in faces_of(block.cell, shape)]
+            is_here = (start <= places) & (places < start + len(block.cells) * len(own))
+            cells, which = np.divmod(places[is_here] - start, max(len(own), 1))
+            facets[is_here] = np.column_stack([block.numbers.start + cells, np.take(own, which)])
+            start += len(block.cells) * len(own)
+        return facets
+
+    def flat_numbers(self, shape: Cell) -> Array:
+        """Give `numbers` as one array."""
+        return np.concatenate([numbers.ravel() for numbers in self.numbers(shape)])
+
+    @lazy
+    def boundary(self) -> Array:
+        """The facets that only one cell has, as rows of (cell, its facet's number)."""
+        found = []
+        for shape in self.facet_shapes:
+            numbers = self.flat_numbers(shape)
+            found.append(self.facets(shape, np.flatnonzero(np.bincount(numbers)[numbers] == 1)))
+        return np.concatenate(found)
+
+    def grouped(self, facets: Array) -> Iterator[tuple[int, int, Array]]:
+        """Yield a block's number, a facet's number, and the block's cells that have that facet."""
+        for number, block in enumerate(self.blocks):
+            cells = facets[:, 0] - block.numbers.start
+            is_here = (cells >= 0) & (cells < len(block.cells))
+            for facet in np.unique(facets[is_here, 1]).tolist():
+                yield number, facet, cells[is_here & (facets[:, 1] == facet)]
+
+    def boundary_vertices(self) -> dict[Cell, Array]:
+        """List the vertices (facet, vertex) of the boundary's facets of each shape."""
+        rows: dict[Cell, list[Array]] = {}
+        for number, facet, cells in self.grouped(self.boundary):
+            block = self.blocks[number]
+            vertices = block.cells[cells][:, block.cell.faces(self.n - 1)[facet]]
+            rows.setdefault(block.cell.face_shape(facet), []).append(vertices)
+        return {shape: np.concatenate(pieces) for shape, pieces in rows.items()}
+
+    def induced_signs(self, shape: Cell) -> Array:
+        """Compare the outward orientation of each cell's facets with the facet's own.
+
+        The facet's own goes from its lowest vertex to that vertex's neighbours in increasing order.
+        The result matches `flat_numbers`.
+        """
+        ends = np.array(neighbours(shape), int)
+        at_vertex = np.sign(np.linalg.det(shape.vertices[ends] - shape.vertices[:, None]))
+        signs = []
+        for block in self.blocks:
+            outward = dict(zip(block.cell.faces(self.n - 1), block.cell.facet_signs, strict=True))
+            columns = np.empty((len(block.cells), len(faces_of(block.cell, shape))), np.int8)
+            for column, facet in zip(columns.T, faces_of(block.cell, shape), strict=True):
+                ids = block.vertex_ids[:, facet]
+                lowest = ids.argmin(axis=1)
+                around = np.take_along_axis(ids, ends[lowest], axis=1)
+                column[:] = outward[facet] * at_vertex[lowest]
+                for i, j in combinations(range(shape.n), 2):
+                    column[around[:, i] > around[:, j]] *= -1
+            signs.append(columns.ravel())
+        return np.concatenate(signs)
+
+    def owners(self, shape: Cell) -> Array:
+        """Give the cell of each entry of `flat_numbers`."""
+        counts = (len(faces_of(block.cell, shape)) for block in self.blocks)
+        return np.concatenate(
+            [np.repeat(b.numbers, c) for b, c in zip(self.blocks, counts, strict=True)]
+        )
+
+    def orient(self) -> Array:
+        """Give signs that make all cells agree on their facets; each piece's first cell has +1."""
+        count, pairs = self.blocks[-1].numbers.stop, []
+        for shape in self.facet_shapes:
+            numbers = self.flat_numbers(shape)
+            order = numbers.argsort(kind="stable")
+            cells, signs = self.owners(shape)[order], self.induced_signs(shape)[order]
+            shared = np.flatnonzero(np.diff(numbers[order]) == 0)
+            # Each cell stands twice: as it is, and mirrored.
+            other = cells[shared + 1] + count * (signs[shared] == signs[shared + 1])
+            pairs += [
+                np.column_stack([cells[shared] + s, (other + s) % (2 * count)]) for s in (0, count)
+            ]
+        as_it_is, mirrored = classes(2 * count, np.concatenate(pairs)).reshape(2, count)
+        if (as_it_is == mirrored).any():
+            raise InvalidArgument("the surface has no outward side: it cannot be oriented")
+        return np.where(as_it_is < mirrored, 1, -1).astype(np.int8)

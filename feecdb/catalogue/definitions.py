@@ -1,0 +1,70 @@
+"""A family's formulas, with one element's numbers filled in."""
+
+from __future__ import annotations
+
+import re
+
+from feecdb.face_counts import dofs_by_face
+from feecdb.families import FAMILIES
+from feecdb.keys import Key
+
+#: A subscript or superscript that is a sum of multiples of letters, or the right side of one.
+_INDEX = re.compile(r"(?<=[_^=])(?:\{([-+\da-z]+)\}|([a-z]))")
+_TERM = re.compile(r"([-+]?)(\d*)([a-z]?)")
+
+
+def filled(formula: str, **numbers: int) -> str:
+    """Work out the indices whose letters are all given."""
+
+    def work_out(index: re.Match[str]) -> str:
+        terms = [term for term in _TERM.findall(index[1] or index[2]) if any(term)]
+        if any(letter and letter not in numbers for _, _, letter in terms):
+            return index[0]
+        values = (
+            int(f"{sign}{size or 1}") * numbers.get(letter, 1) for sign, size, letter in terms
+        )
+        return f"{{{sum(values)}}}"
+
+    return _INDEX.sub(work_out, formula)
+
+
+def _without_zeros(formula: str, n: int) -> str:
+    """Drop the summands whose forms have a degree outside 0..n, or polynomials a negative one."""
+    pieces = re.split(r"( \+ | ?\\oplus )", formula)
+    is_zero = re.compile(rf"[_^]\{{-\d+\}}|\\Lambda\^\{{{n + 1}\}}").search
+    pairs = zip(["", *pieces[1::2]], pieces[::2], strict=True)
+    kept = [piece for pair in pairs if not is_zero(pair[1]) for piece in pair]
+    return "".join(kept[1:])
+
+
+def shape_functions(key: Key) -> list[str]:
+    """Write the space, in lines."""
+    family, n, k, r = key
+    first, *others = filled(FAMILIES[family].shape_formula, n=n, k=k, r=r).split(r",\quad ")
+    return [_without_zeros(first, n), *others]
+
+
+def weights(key: Key) -> dict[int, str]:
+    """Write the space of the moments' weights on the faces of each dimension that have any."""
+    formula = FAMILIES[key.family].weight_formula
+    dimensions = (count.dimension for count in dofs_by_face(key) if count.dofs_each and formula)
+    return {d: _weights_on(formula, d, key) for d in dimensions if d}
+
+
+def _weights_on(formula: str, d: int, key: Key) -> str:
+    # The trimmed 0-forms of a degree are all polynomials of that degree.
+    formula = formula.replace("^-_", "_") if d == key.k else formula
+    return _without_zeros(filled(formula, j=d - key.k, r=key.r), d)
+
+
+def mapping(key: Key, proxy: str | None) -> tuple[str, str]:
+    """Name and write the map from the reference function û to a cell, whose Jacobian is J."""
+    if key.k == 0:
+        return "by composition", r"u = \hat u"
+    if key.k == key.n:
+        return "as a density", r"u = \hat u / \det J"
+    if proxy == "curl":
+        return "covariant Piola", r"u = J^{-T} \hat u"
+    if proxy == "div":
+        return "contravariant Piola", r"u = J \hat u / \det J"
+    return "by the minors of J⁻¹", rf"u = \Lambda^{{{key.k}}}(J^{{-1}})^T \hat u"
