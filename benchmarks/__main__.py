@@ -11,10 +11,22 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import accuracy, builds, compiled, look_ups, report, scaling, tabulation
+from benchmarks import (
+    accuracy,
+    assembly,
+    builds,
+    compiled,
+    conditioning,
+    look_ups,
+    report,
+    scaling,
+    tabulation,
+)
+from feecdb.element.kernel import describe_kernel
 
 SECTIONS = {
     "tabulate": tabulation.many_points,
+    "variants": tabulation.variants_and_new_families,
     "point": tabulation.one_point,
     "threads": tabulation.two_threads,
     "compiled": compiled.run,
@@ -24,8 +36,10 @@ SECTIONS = {
     "exact": builds.beside_symfem,
     "sweep": builds.sweep,
     "growth": builds.growth,
+    "assembly": assembly.run,
     "scaling": scaling.run,
     "accuracy": accuracy.run,
+    "conditioning": conditioning.run,
 }
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -37,7 +51,9 @@ if unknown := set(options.sections) - set(SECTIONS):
     parser.error(f"unknown section {unknown.pop()}: choose from {', '.join(SECTIONS)}")
 
 packages = ("feecdb", "numpy", "h5py", "python-flint", "fenics-basix", "firedrake-fiat", "symfem")
+packages += ("ngsolve",)
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+print(describe_kernel())
 print(", ".join(f"{name} {version(name)}" for name in packages))
 with tempfile.TemporaryDirectory() as scratch:
     os.environ["FEECDB_STORE"] = options.store or scratch

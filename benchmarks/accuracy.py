@@ -1,4 +1,4 @@
-"""Round-off against exact evaluation, and the conditioning of the mass matrix."""
+"""Round-off against evaluation in rational arithmetic."""
 
 import math
 
@@ -8,30 +8,39 @@ from flint import fmpq
 import feecdb
 from benchmarks.peers import basix_element, random_points
 from benchmarks.report import row, table
+from feecdb.exact.formulas import in_monomials
+from feecdb.families import FAMILIES, VARIANTS
+from feecdb.keys import variants_of
 
-KEYS = [(f, 3, k, r) for f in ("P-", "P", "S") for k in (1, 2) for r in (3, 6, 9, 12)]
-KEYS += [("Q-", 3, k, r) for k in (1, 2) for r in (3, 6, 9)] + [("S", 3, 0, 6), ("S", 3, 0, 12)]
-KEYS += [("P-", 3, 0, 6), ("P-", 3, 0, 12)]
+WITH_BASIX = [(f, 3, k, r) for f in ("P-", "P", "S") for k in (1, 2) for r in (6, 12)]
+WITH_BASIX += [("Q-", 3, k, 6) for k in (1, 2)] + [("S", 3, 0, 12), ("P-", 3, 0, 12)]
 
 
-def exact_values(polynomials, points):
-    """Evaluate forms in rational arithmetic, and round once: (point, form, component)."""
-    terms = [[p.as_dict(native=True) for p in form] for form in polynomials]
-    exponents = {alpha for form in terms for component in form for alpha in component}
-    values = []
+def exact_values(element, dofs, points):
+    """Evaluate functions in rational arithmetic, and round once: (point, function, component)."""
+    forms, values = in_monomials(element._record, dofs), []
+    exact = [
+        [{alpha: fmpq(*c.as_integer_ratio()) for alpha, c in terms.items()} for terms in form]
+        for form in forms
+    ]
+    exponents = {alpha for form in forms for terms in form for alpha in terms}
     for point in points.tolist():
         x = [fmpq(*c.as_integer_ratio()) for c in point]
-        powers = {alpha: math.prod(map(pow, x, alpha)) for alpha in exponents}
+        # On the pyramid a negative exponent is that of 1 − z.
+        powers = {
+            alpha: math.prod((t if a >= 0 else 1 - t) ** a for t, a in zip(x, alpha, strict=True))
+            for alpha in exponents
+        }
         values.append(
-            [[float(sum(c * powers[a] for a, c in p.items())) for p in form] for form in terms]
+            [[float(sum(c * powers[a] for a, c in p.items())) for p in form] for form in exact]
         )
     return np.array(values)
 
 
-def condition(mass):
-    scale = 1 / np.sqrt(mass.diagonal())
-    eigenvalues = np.linalg.eigvalsh(scale[:, None] * mass * scale)
-    return eigenvalues[-1] / eigenvalues[0]
+def sample_points(cell):
+    """Take random points and the vertices, a little inside since the pyramid has a pole."""
+    corners = cell.vertices + (cell.vertices.mean(axis=0) - cell.vertices) / 2**20
+    return np.vstack([random_points(cell, 20), corners])
 
 
 def errors(element, peer):
@@ -40,44 +49,45 @@ def errors(element, peer):
     Basix has no exact basis to compare with, so each takes the exact values at its own
     interpolation points, interpolates, and evaluates. That tests its basis against its DOFs.
     """
-    rng = np.random.default_rng(0)
-    forms = element.basis(rng.choice(element.dim, 3).tolist())
-    function = [[sum(form[c] for form in forms) for c in range(len(element.components))]]
-    points = np.vstack([random_points(element.cell, 30), element.cell.vertices])
-    exact = exact_values(function, points)[:, 0]
-    ours = element.evaluate(element.interpolate(lambda x: exact_values(function, x)[:, 0]), points)[
-        0
-    ]
-    dofs = (
-        peer.interpolation_matrix
-        @ element.to_proxy(exact_values(function, peer.points)[:, 0]).T.ravel()
-    )
+    chosen = np.random.default_rng(0).choice(element.dim, 3).tolist()
+
+    def function(x):
+        return exact_values(element, chosen, x).sum(axis=1)
+
+    points = sample_points(element.cell)
+    exact, ours = function(points), element.evaluate(element.interpolate(function), points)[0]
+    dofs = peer.interpolation_matrix @ element.to_proxy(function(peer.points)).T.ravel()
     theirs = element.from_proxy(dofs @ peer.tabulate(0, points)[0])
     return [np.abs(found - exact).max() / np.abs(exact).max() for found in (ours, theirs)]
 
 
 def table_error(element):
     """Give the worst error of a sample of tabulated functions, each relative to its size."""
-    chosen = np.linspace(0, element.dim - 1, 20).astype(int).tolist()
-    points = np.vstack([random_points(element.cell, 30), element.cell.vertices])
-    exact = exact_values(element.basis(chosen), points)
+    chosen = np.linspace(0, element.dim - 1, 12).astype(int).tolist()
+    points = sample_points(element.cell)
+    exact = exact_values(element, chosen, points)
     error = np.abs(element.tabulate(points)[0][:, chosen] - exact)
     return (error.max(axis=(0, 2)) / np.abs(exact).max(axis=(0, 2))).max()
 
 
+def nodal_error(element):
+    """An irrational basis has no rational formula, so hold it against its own DOFs."""
+    points, matrix = element.interpolation()
+    values = element.tabulate(points)[0].swapaxes(1, 2).reshape(-1, element.dim)
+    return np.abs(matrix @ values - np.eye(element.dim)).max()
+
+
 def run():
-    columns = "element", "table's error", "round trip", "Basix's", "condition", "Basix's"
-    table("Accuracy and conditioning", *columns)
-    for key in KEYS:
-        element = feecdb.get(*key)
-        peer = basix_element(element.key)  # The round trip shows how well they agree.
-        # Basix expands its basis in orthonormal polynomials, so this is its mass matrix.
-        theirs = condition(peer.coefficient_matrix @ peer.coefficient_matrix.T)
-        ours = condition(element.mass_matrix().toarray())
-        found = (f"{error:.0e}" for error in (table_error(element), *errors(element, peer)))
-        row(
-            element.key,
-            *found,
-            f"{ours:.4g}" + (" (worse)" if ours > 1.001 * theirs else ""),
-            f"{theirs:.4g}",
-        )
+    table("The worst error at n = 3 and r = 6, over all k", "family", *VARIANTS)
+    for family in FAMILIES:
+        keys, cells = [feecdb.Key(family, 3, k, 6) for k in range(4)], []
+        for name, variant in VARIANTS.items():
+            measure = table_error if variant.is_exact else nodal_error
+            found = [measure(feecdb.get(*k, variant=name)) for k in keys if name in variants_of(k)]
+            cells.append(f"{max(found):.0e}" if found else "")
+        row(family, *cells)
+
+    table("Accuracy beside Basix", "element", "table's error", "round trip", "Basix's")
+    for element in (feecdb.get(*key) for key in WITH_BASIX):
+        found = table_error(element), *errors(element, basix_element(element.key))
+        row(element.key, *(f"{error:.0e}" for error in found))

@@ -79,40 +79,29 @@ def run_sweep(*options):
         seconds = time.perf_counter() - start
         size = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
         assert feecdb.Client(folder).verify() == []
-        return seconds, peak, size, len(feecdb.Client(folder).find())
+        return seconds, peak, size, len(feecdb.Client(folder).find(variant="all"))
 
 
 def sweep():
-    table(
-        "Sweeps with n ≤ 4 and r ≤ 6",
-        "families",
-        "jobs",
-        "elements",
-        "time",
-        "peak of a worker",
-        "disk",
-        "speed-up",
-    )
-    paper, alone = "P-,P,Q-,S", None
-    for families, jobs in (paper, 1), (paper, 2), (f"{paper},S-,W-", 2):
-        seconds, peak, size, count = run_sweep("--family", families, "--jobs", str(jobs))
-        alone, ratio = alone or seconds, ""
-        if (families, jobs) == (paper, 2):
-            ratio = speed_up("sweep, two jobs beside one", seconds, alone, 1.7)
-        row(
-            families.replace(",", " "),
-            jobs,
-            count,
-            duration(seconds),
-            size_text(peak),
-            size_text(size),
-            ratio,
-        )
+    columns = "options", "jobs", "elements", "time", "peak of a worker", "disk"
+    table("Sweeps with r ≤ 6", *columns)
+    first_families, times = "--family P-,P,Q-,S,S-,W-", []
+    for options, jobs in [
+        (first_families, 1),
+        (first_families, 2),
+        ("", 2),
+        ("--max-n 3 --variant all", 2),
+    ]:
+        seconds, peak, size, count = run_sweep(*options.split(), "--jobs", str(jobs))
+        row(options or "the default", jobs, count, duration(seconds), *map(size_text, (peak, size)))
+        times.append(seconds)
+    speed_up("sweep, two jobs beside one", times[1], times[0], 1.7)
 
 
 def growth():
     table("Build time against the number of DOFs", "element", "DOFs", "time", "peak memory")
-    keys = [("P-", 3, 1, r) for r in (2, 4, 6, 8, 10, 12)] + [("P", 5, 2, r) for r in (1, 2, 3, 4)]
-    for key in map(feecdb.Key._make, [*keys, ("S", 4, 2, 6), ("Q-", 4, 2, 6)]):
+    keys = [("P-", 3, 1, r) for r in (4, 8, 12)] + [("P", 5, 2, r) for r in (2, 4)]
+    others = ("TNT", 3, 1, 6), ("Y-", 3, 1, 6), ("Y-", 3, 1, 8)
+    for key in map(feecdb.Key._make, [*keys, ("S", 4, 2, 6), ("Q-", 4, 2, 6), *others]):
         seconds, peak = in_new_process(OURS, *key)
         row(key, key.dim, duration(seconds), size_text(peak))

@@ -4,11 +4,15 @@ import basix
 import numpy as np
 from basix import DPCVariant, ElementFamily, LagrangeVariant
 
+from feecdb.calculus.cones import collapse, is_cone
+
 
 def basix_element(key):
     """Create Basix's element for a key with k < n, with Legendre moments where it has them."""
     family, _, k, r = key
     cell, is_trimmed = basix.CellType[key.cell.name], family.endswith("-")
+    if k == 0 and family == "Y-":
+        return basix.create_element(ElementFamily.P, cell, r, LagrangeVariant.equispaced)
     if k == 0 and family != "S":
         return basix.create_element(ElementFamily.P, cell, r, LagrangeVariant.gll_warped)
     names = ("N1E", "RT") if is_trimmed else ("N2E", "BDM")
@@ -19,7 +23,8 @@ def basix_element(key):
 
 def random_points(cell, count):
     rng = np.random.default_rng(count)
-    return np.hstack([rng.dirichlet(np.ones(m + 1), count)[:, :m] for m in cell.factors])
+    points = np.hstack([rng.dirichlet(np.ones(m + 1), count)[:, :m] for m in cell.factors])
+    return collapse(points)[0] if is_cone(cell) else points
 
 
 def check_agreement(element, tabulate, dim, dofs=None):

@@ -15,13 +15,11 @@ from feecdb.errors import size_text
 ASSEMBLY = f"""
 import sys, time, numpy as np, feecdb
 from feecdb.assembly import Mesh, Space
-elements = [feecdb.get("P-", 3, k, 2) for k in (1, 2)]
+element = feecdb.get("P-", 3, 1, 2)
 box = Mesh.box("tetrahedron", int(sys.argv[1]))
 cells = np.random.default_rng(0).permuted(box.cells, axis=1)
 start = time.perf_counter()
-mesh = Mesh(box.vertices, cells)
-edges, faces = (Space(mesh, element) for element in elements)
-edges.boundary_dofs, edges.interpolate(np.sin), edges.derivative_matrix(faces), edges.mass_matrix()
+Space(Mesh(box.vertices, cells), element).mass_matrix()
 print(len(cells), time.perf_counter() - start, {PEAK})
 """
 
@@ -46,14 +44,12 @@ def compare(work, small, large):
 
 
 def search_among(count):
-    """There are fewer than 2,000 keys, so the rows are made up, with no files behind them."""
+    """There are too few keys, so the rows are made up, with no files behind them."""
     with tempfile.TemporaryDirectory() as folder:
         client = feecdb.Client(folder)
         client.get("S", 3, 1, 2)
         (real,) = client.find()
-        client._store.catalogue.index.update(
-            real._replace(family="P", r=r) for r in range(count - 1)
-        )
+        client._store.indexed.index.update(real._replace(family="P", r=r) for r in range(count - 1))
         assert client.find("S", 3) == [real]
         return count, *measure(partial(client.find, "S", 3))
 
@@ -73,5 +69,7 @@ def run():
             compare(f"{name} {element.key}, points", *sizes)
     compare("find one row, index rows", search_among(500), search_among(5000))
     compare(
-        "assemble P- 3 1 2, tetrahedra", in_new_process(ASSEMBLY, 26), in_new_process(ASSEMBLY, 56)
+        "mesh, numbering and mass of P- 3 1 2, tetrahedra",
+        in_new_process(ASSEMBLY, 26),
+        in_new_process(ASSEMBLY, 56),
     )

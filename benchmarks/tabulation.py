@@ -12,6 +12,7 @@ from benchmarks.peers import check_agreement, checked_basix_element, random_poin
 from benchmarks.report import duration, row, speed_up, table
 from benchmarks.timing import best_times
 from feecdb.calculus.indices import graded
+from feecdb.keys import variants_of
 
 SIMPLICES = [(f, 3, k, r) for f in ("P-", "P") for k in (1, 2) for r in range(1, 11)]
 LOW = [(f, 2, k, r) for f in ("P-", "P") for k in (0, 1) for r in (1, 2)]
@@ -56,6 +57,21 @@ def many_points():
                     speed_up(f"{group}, beside writing the output", reused, writing, over_writing)
                 times = duration(ours), duration(theirs), ratio, duration(reused)
                 row(element.key, count, *times, f"{reused / writing:.1f}×")
+
+
+def variants_and_new_families():
+    """Where Basix lacks a space, it gets ours as a custom element."""
+    table("Variants, TNT and Y-, at 1,000 points", "element", "feecdb", "Basix", "speed-up")
+    keys = [(family, 3, k) for family in ("P-", "Q-", "TNT", "Y-") for k in (0, 1)]
+    for key in (feecdb.Key(*start, r) for start in keys for r in (2, 5)):
+        is_custom = key.family == "TNT" or key[:3] == ("Y-", 3, 1)
+        for variant in variants_of(key):
+            element = feecdb.get(*key, variant=variant)
+            peer = element.to_basix() if is_custom else checked_basix_element(element)
+            ours, theirs, *_ = time_tables(element, peer, 1000)
+            group = f"tabulate, {key.family if key.family in ('TNT', 'Y-') else variant}"
+            ratio = speed_up(group, ours, theirs)
+            row(element._id, duration(ours), duration(theirs), ratio)
 
 
 def one_point():

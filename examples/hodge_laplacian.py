@@ -23,13 +23,6 @@ def exact_sigma(x):
     return -np.pi * sum(range(x.shape[1] + 1)) * np.cos(np.pi * x).prod(axis=1, keepdims=True)
 
 
-def l2_error(space, dofs, exact):
-    points, weights = feecdb.quadrature(space.mesh.cell, 10)
-    found = space.evaluate(dofs, points)
-    difference = found - exact(np.concatenate(space.mesh.map(points))).reshape(found.shape)
-    return np.sqrt(np.sum(weights * space.mesh.volumes(points) * (difference**2).sum(axis=2)))
-
-
 def errors(key, divisions):
     mesh = Mesh.box(key.cell, divisions)
     spaces = [Space(mesh, feecdb.get(*member)) for member in key.complex()[:3]]
@@ -39,15 +32,16 @@ def errors(key, divisions):
     system = block_array([[-m0, d0.T @ m1], [m1 @ d0, d1.T @ m2 @ d1]], format="csc")
     solution = spsolve(system, np.concatenate([np.zeros(spaces[0].dim), load]))
     sigma, u = np.split(solution, [spaces[0].dim])
-    return np.array([l2_error(spaces[0], sigma, exact_sigma), l2_error(spaces[1], u, exact_u)])
+    return np.array([spaces[0].error_norm(sigma, exact_sigma), spaces[1].error_norm(u, exact_u)])
 
 
-# With r = 2, the trimmed families hold all 1-forms of degree 1, and P and S those of degree 2.
+# With r = 2, the trimmed families hold all 1-forms of degree 1, and the others those of degree 2.
 RATES = {"P-": (3, 2), "P": (4, 3), "Q-": (3, 2), "S": (4, 3), "S-": (3, 2), "W-": (3, 2)}
+RATES |= {"TNT": (4, 3), "Y-": (3, 2)}
 
 for family, theory in RATES.items():
-    key = feecdb.Key(family, 3 if family == "W-" else 2, 1, 2)
-    coarse, fine = (4, 6) if key.n == 3 else (12, 24)
+    key = feecdb.Key(family, 3 if family in ("W-", "Y-") else 2, 1, 2)
+    coarse, fine = (3, 5) if key.n == 3 else (12, 24)
     rates = np.log(errors(key, coarse) / errors(key, fine)) / np.log(fine / coarse)
     print(f"{key}: L² rates of σ and u {rates.round(2)}, theory {theory}")
     assert np.allclose(rates, theory, atol=0.2)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,6 +15,7 @@ from feecdb.calculus.indices import compound
 from feecdb.calculus.quadrature import quadrature
 from feecdb.element.vertex_ids import as_vertex_ids, check_distinct
 from feecdb.errors import InvalidArgument, warn
+from feecdb.lazy import lazy
 
 #: The numbers in the largest array of one batch of cells.
 BATCH_ENTRIES = 2**17
@@ -61,6 +63,19 @@ class Block:
     def __repr__(self) -> str:
         return f"<Block of {len(self.cells)} cells: {self.cell.name} of degree {self.degree}>"
 
+    @lazy
+    def _along_curve(self) -> Array:
+        """The cells in Morton's order, so that those which share rows of a matrix come together."""
+        centres = self._vertices[self.cells].mean(axis=1)
+        bits = math.ceil(math.log2(len(centres)) / self.cell.n)
+        low, size = centres.min(axis=0), np.ptp(centres, axis=0).max() or 1
+        boxes = ((centres - low) / size * (2**bits - 1)).astype(np.int64)
+        codes = np.zeros(len(centres), np.int64)
+        for bit in reversed(range(bits)):
+            for coordinate in boxes.T:
+                codes = 2 * codes + (coordinate >> bit & 1)
+        return codes.argsort(kind="stable")
+
     def _batches(self, points_each: int) -> Iterator[Array]:
         size = self._vertices.shape[1] * max(self.nodes.shape[1], self.cell.n * points_each)
         return batches(np.arange(len(self.cells)), size)
@@ -84,7 +99,8 @@ def _checked_nodes(cell: Cell, nodes: Any) -> tuple[int, Array]:
 
 def edges(block: Block, cells: Array | slice) -> Array:
     """Give the Jacobians (cell, m, n) that the cells have if they are affine."""
-    corners = block._vertices[block.cells[cells][:, [0, *neighbours(block.cell)[0]]]]
+    ends = block.cells[cells].take([0, *neighbours(block.cell)[0]], axis=1)
+    corners = block._vertices.take(ends, axis=0)
     return (corners[:, 1:] - corners[:, :1]).mT
 
 

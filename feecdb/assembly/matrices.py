@@ -34,19 +34,27 @@ def inner_products(
     values, which = coefficients.split(mesh, given, width, first.key)
     total = sparse_sum(pieces, dim)
     for piece in pieces:
-        own = which[piece.block.numbers.start : piece.block.numbers.stop]
+        in_order = piece.block._along_curve
+        own = which[piece.block.numbers.start + in_order]
         for number, coefficient in enumerate(values):
-            for cells, margin in by_affinity(piece.block, np.flatnonzero(own == number)):
-                if margin == 0 and degree is None and _has_short_sum(piece, d, coefficient):
-                    found = _from_reference_matrices(piece, cells, d, coefficient)
-                else:
-                    margin += FUNCTION_MARGIN * callable(coefficient)
-                    found = _by_quadrature(
-                        piece, cells, d, coefficient, piece.rule_degree(degree, margin)
-                    )
-                for batch, matrices in found:
-                    total.add(piece, batch, matrices)
+            cells = in_order[own == number]
+            for batch, matrices in _cell_matrices(piece, cells, d, coefficient, degree):
+                total.add(piece, batch, matrices)
     return total.result()
+
+
+def _cell_matrices(
+    piece: Piece, all_cells: Array, d: bool, coefficient: Coefficient, degree: int | None
+) -> Batches:
+    """Yield batches of cells with their oriented matrices, each by the quickest way."""
+    for cells, curved in by_affinity(piece.block, all_cells):
+        if not curved and degree is None and _has_short_sum(piece, d, coefficient):
+            yield from _from_reference_matrices(piece, cells, d, coefficient)
+        else:
+            margin = curved + FUNCTION_MARGIN * callable(coefficient)
+            yield from _by_quadrature(
+                piece, cells, d, coefficient, piece.rule_degree(degree, margin)
+            )
 
 
 def _has_short_sum(piece: Piece, d: bool, coefficient: Coefficient) -> bool:
@@ -73,21 +81,15 @@ def _from_reference_matrices(piece: Piece, cells: Array, d: bool, coefficient: A
         to_vector = proxy_matrix("div", element.n, how.degree)
         coefficient = to_vector @ coefficient @ to_vector.T
     for batch in batches(cells, element.dim**2 + 16):
-        if coefficient.ndim < 2:
-            scale = (
-                coefficient[block.numbers.start + batch, None, None]
-                if coefficient.ndim
-                else coefficient
-            )
-            yield batch, sums(batch, None) if np.all(scale == 1) else scale * sums(batch, None)
-        elif np.iscomplexobj(coefficient):
-            yield (
-                batch,
-                sums(batch, doubles(coefficient.real))
-                + 1j * sums(batch, doubles(coefficient.imag)),
-            )
+        if coefficient.ndim == 2:
+            matrices = sums(batch, doubles(coefficient.real))
+            if np.iscomplexobj(coefficient):
+                matrices = matrices + 1j * sums(batch, doubles(coefficient.imag))
+        elif coefficient.ndim == 1:
+            matrices = coefficient[block.numbers.start + batch, None, None] * sums(batch, None)
         else:
-            yield batch, sums(batch, doubles(coefficient))
+            matrices = sums(batch, None) if coefficient == 1 else coefficient * sums(batch, None)
+        yield batch, matrices
 
 
 def _by_quadrature(

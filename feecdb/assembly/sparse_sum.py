@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from feecdb.arrays import Array, doubles
+from feecdb.assembly.blocks import batches
 from feecdb.assembly.pieces import Piece
 from feecdb.element.kernel import native_module
 from feecdb.errors import TooLarge
@@ -30,22 +31,21 @@ class NativeSum:
     def __init__(self, native: Any, pieces: Sequence[Piece], dim: int) -> None:
         self._native, self._dim = native, dim
         runs = list(map(_runs, pieces))
-        firsts = np.full(
-            (pieces[0].mesh._count, max(len(sizes) for _, sizes in runs)), -1, np.int32
-        )
+        most_runs = max(len(sizes) for _, sizes in runs)
+        firsts = np.full((pieces[0].mesh._count, most_runs), -1, np.int32)
         size_at = np.zeros(dim, np.int32)
         for piece, (starts, sizes) in zip(pieces, runs, strict=True):
-            numbers = piece.block.numbers
-            for column, (start, size) in enumerate(zip(starts, sizes, strict=True)):
-                firsts[numbers.start : numbers.stop, column] = piece.dof_map[:, start]
-                size_at[piece.dof_map[:, start]] = size
+            own = firsts[piece.block.numbers.start : piece.block.numbers.stop, : len(starts)]
+            for rows in batches(np.arange(len(own)), piece.element.dim):
+                own[rows] = piece.dof_map[piece.block._along_curve[rows]][:, starts]
+                size_at[own[rows]] = sizes
         self._indptr = np.zeros(dim + 1, np.int64)
         native.find_pattern(firsts, size_at, self._indptr, None)
         count = int(self._indptr[-1])
         check_memory(f"a matrix with {count:,} entries", count * (12 if count < 2**31 else 20))
         self._indices = np.empty(count, np.int32)
         native.find_pattern(firsts, size_at, self._indptr, self._indices)
-        del firsts, size_at
+        del firsts, own, size_at
         self._values = np.zeros(count)
 
     def add(self, piece: Piece, cells: Array, matrices: Array) -> None:
@@ -54,7 +54,7 @@ class NativeSum:
             check_memory("a complex matrix", 16 * len(self._values))
             self._values = self._values.astype(complex)
         starts, sizes = _runs(piece)
-        firsts = np.ascontiguousarray(piece.dof_map[cells[:, None], starts])
+        firsts = np.ascontiguousarray(piece.dof_map.take(cells, axis=0).take(starts, axis=1))
         entries = doubles(np.ascontiguousarray(matrices, self._values.dtype).view(float))
         self._native.add_cells(
             self._indptr, self._indices, self._values.view(float), firsts, sizes, entries

@@ -30,6 +30,7 @@ from feecdb.keys import ElementId, least_r
 from feecdb.lazy import lazy
 
 #: Elements up to this size are factors, faces or lower levels of many others, and so are kept.
+#: A derived family's are sparser, and each needs its neighbours in the complex.
 _KEPT_DIMENSION = 400
 
 
@@ -57,10 +58,8 @@ class Definition:
 
     def _shared(self) -> Definition:
         # Balls would be kept at whatever precision they were first computed.
-        is_small = (
-            self.cell.n == 0
-            or self.family.dimension(self.cell.n, self.k, self.r) <= _KEPT_DIMENSION
-        )
+        most = _KEPT_DIMENSION * (3 if isinstance(self.family, DerivedFamily) else 1)
+        is_small = self.cell.n == 0 or self.family.dimension(self.cell.n, self.k, self.r) <= most
         return _kept(self) if is_small and self.variant.is_exact else self
 
     @property
@@ -171,7 +170,7 @@ class Definition:
         return self.dofs.matrix(forms.modes) @ forms.matrix.T
 
 
-@lru_cache(maxsize=96)
+@lru_cache(maxsize=256)
 def _kept(definition: Definition) -> Definition:
     return definition
 

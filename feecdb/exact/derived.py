@@ -20,7 +20,7 @@ from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell, face_shapes
 from feecdb.exact.dofs import Dofs
 from feecdb.exact.expansions import ModalForms
-from feecdb.exact.inverse import block_labels, echelon, inverse
+from feecdb.exact.inverse import block_labels, echelon, inverse, kernel
 from feecdb.exact.matrix import Matrix
 
 
@@ -33,11 +33,6 @@ class Ambient(NamedTuple):
     d: Matrix | None
 
 
-def _rows_from(matrix: Matrix, first: int, pivots: Array) -> Matrix:
-    """Keep the rows of an echelon form that are zero before a column, from that column on."""
-    return matrix.take(np.flatnonzero(pivots >= first)).T.take(np.arange(first, matrix.shape[1])).T
-
-
 def bubbles(spanning: ModalForms, hierarchical: Dofs) -> tuple[ModalForms, Array]:
     """Give a basis of the forms with zero trace, and the block of each.
 
@@ -45,11 +40,17 @@ def bubbles(spanning: ModalForms, hierarchical: Dofs) -> tuple[ModalForms, Array
     """
     *boundary, _ = face_shapes(hierarchical.cell)
     coefficients = spanning.matrix @ hierarchical.matrix(spanning.modes).T
-    on_boundary = len(hierarchical.numbers.on(boundary))
-    reduced, pivots = echelon(coefficients.beside(spanning.matrix))
-    both = _rows_from(reduced, on_boundary, pivots).T
-    count = coefficients.shape[1] - on_boundary
-    inner, forms = both.take(np.arange(count)).T, both.take(np.arange(count, both.shape[0])).T
+    on_boundary, width = len(hierarchical.numbers.on(boundary)), coefficients.shape[1]
+    traceless, _ = kernel(coefficients.T.take(np.arange(on_boundary)))
+    inside = traceless @ coefficients.T.take(np.arange(on_boundary, width)).T
+    # The echelon form makes the basis independent of how the family spans its space.
+    count = inside.shape[1]
+    both = echelon(inside.beside(Matrix.identity(inside.shape[0])))[0].T
+    inner, combinations = (
+        both.take(np.arange(count)).T,
+        both.take(np.arange(count, both.shape[0])).T,
+    )
+    forms = combinations @ traceless @ spanning.matrix
     blocks = np.zeros(forms.shape[0], int)
     blocks[inner.rows] = block_labels(inner)
     return spanning._replace(matrix=forms), blocks

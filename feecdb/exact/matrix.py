@@ -162,9 +162,34 @@ class Matrix:
             if products > (m * p + p * n + m * n) / 2 + m * p * n / 200:
                 dense = left.to_flint(rows, inner) * right.to_flint(inner, columns)
                 return Matrix.from_flint(dense, shape, rows, columns)
+            is_rational = not (has_balls(left.values) or has_balls(right.values))
+            if is_rational and products > 3 * (len(left.rows) + len(right.rows)):
+                return left._product_in_integers(right)
+        return self._sparse_product(other)
+
+    def _sparse_product(self, other: Matrix) -> Matrix:
+        shape = self.shape[0], other.shape[1]
         mine, theirs = other.entries_in_rows(self.columns)
         values = self.values[mine] * other.values[theirs]
         return Matrix.summed(shape, self.rows[mine], other.columns[theirs], values)
+
+    def _product_in_integers(self, other: Matrix) -> Matrix:
+        """Take the denominators out first, since each sum of fractions needs a gcd."""
+        left, row_denominators = self._in_integers()
+        right, column_denominators = other.T._in_integers()
+        product = left._sparse_product(right.T)
+        denominators = row_denominators[product.rows] * column_denominators[product.columns]
+        values = rationals(map(fmpq, product.values.tolist(), denominators.tolist()))
+        return Matrix(product.shape, product.rows, product.columns, values)
+
+    def _in_integers(self) -> tuple[Matrix, Array]:
+        """Multiply each row by its common denominator, and give those too."""
+        numerators = rationals(int(x.p) for x in self.values)
+        denominators = rationals(int(x.q) for x in self.values)
+        common = np.ones(self.shape[0], object)
+        np.lcm.at(common, self.rows, denominators)
+        values = numerators * (common[self.rows] // denominators)
+        return Matrix(self.shape, self.rows, self.columns, values), common
 
     def to_dense(self) -> Array:
         """Give all entries, as an array of objects."""
@@ -174,10 +199,12 @@ class Matrix:
 
     def to_flint(self, rows: Array, columns: Array) -> Any:
         """Make dense, on sorted rows and columns that hold all entries."""
-        dense = np.full((len(rows), len(columns)), fmpq(0), object)
-        dense[rows.searchsorted(self.rows), columns.searchsorted(self.columns)] = self.values
         kind = arb_mat if has_balls(self.values) else fmpq_mat
-        return kind(len(rows), len(columns), dense.ravel().tolist())
+        dense = kind(len(rows), len(columns))
+        i, j = rows.searchsorted(self.rows).tolist(), columns.searchsorted(self.columns).tolist()
+        for place, value in zip(zip(i, j, strict=True), self.values.tolist(), strict=True):
+            dense[place] = value
+        return dense
 
     @classmethod
     def from_flint(cls, dense: Any, shape: Shape, rows: Array, columns: Array) -> Matrix:

@@ -67,7 +67,7 @@ def _moment(cell: Cell, face: Face, q: Form) -> list[str]:
     if len(face) == 1:
         factor = {"1": "", "- 1": "-"}.get(weight[0], rf"{weight[0]}\,")
         return [f"{factor}u({_point(cell.vertices[face[0]])})"]
-    where = "T" if len(face) == len(cell.vertices) else f"[{','.join(map(str, face))}]"
+    where = "T" if len(face) == len(cell.vertices) else f"f_{{{','.join(map(str, face))}}}"
     integral = rf"\int_{{{where}}} u"
     if weight == ["1"]:
         return [integral]

@@ -42,15 +42,8 @@ def to_basix(element: Element, dtype: Any) -> Any:
         """Expand (function, component, point) in Basix's orthonormal polynomials."""
         return np.reshape(values @ weighted.T, (len(values), -1))
 
-    values = (element.tabulate(points)[0] @ to_vector).transpose(1, 2, 0)
-    coefficients = moments(values)
-    square_norms = (values**2 @ weights).sum(axis=1)
-    if not np.allclose((coefficients**2).sum(axis=1), square_norms, rtol=1e-9, atol=0):
-        raise InvalidArgument(
-            f"Basix cannot hold {element.key}: its functions on the {element.cell.name} have one "
-            "value at the apex, where these forms have a limit for each direction"
-        )
-    span = np.linalg.qr(coefficients.T)[0].T
+    span = moments((element.tabulate(points)[0] @ to_vector).transpose(1, 2, 0))
+    span = np.linalg.qr(span.T)[0].T
 
     def holds(lower: int) -> bool:
         scalars = _legendre(cell, lower, points)

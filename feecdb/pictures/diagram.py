@@ -18,8 +18,8 @@ COLOURS = ("#c2410c", "#0b66b3", "#0a7d55", "#9333a8", "#8a6500", "#0e7490", "#b
 MOST_MARKS = {1: (1, 9), 2: (1, 6, 15), 3: (1, 4, 4, 4)}
 #: Everything lies within this distance of the centre, on both axes.
 REACH = 0.68
-HIDDEN_OPACITY, TINT_OPACITY = 0.35, 0.16
-BADGE_HEIGHT = 0.14
+HIDDEN_OPACITY, TINT_OPACITY = 0.35, 0.22
+BADGE_HEIGHT = 0.19
 
 
 class Mark(NamedTuple):
@@ -47,7 +47,7 @@ class Diagram(NamedTuple):
 
 def badge_width(label: str) -> float:
     """Give the room that a count takes."""
-    return max(0.15, 0.06 + 0.06 * len(label))
+    return max(BADGE_HEIGHT, 0.06 + 0.083 * len(label))
 
 
 def diagram(key: Key, proxy: str | None = None) -> Diagram:
@@ -58,7 +58,7 @@ def diagram(key: Key, proxy: str | None = None) -> Diagram:
     is_crowded = key.n > 3 or (key.n == 3 and max(counts.values()) > MOST_MARKS[3][-1])
     if is_crowded:
         marks = _row_of_counts(counts)
-        top_of_counts = max(mark.at[1] for mark in marks) + BADGE_HEIGHT
+        top_of_counts = max(mark.at[1] for mark in marks) + 0.7 * BADGE_HEIGHT
         height = min(1, 0.57 - top_of_counts)
         points = height * points + [0, 0.6 - height / 2]
         faces = _faces_to_tint(cell, counts)
@@ -83,7 +83,7 @@ def _row_of_counts(counts: dict[Cell, int]) -> list[Mark]:
     for level, row in enumerate(rows):
         widths = np.array([badge_width(label) + gap for _, label in row])
         centres = widths.cumsum() - widths / 2 - widths.sum() / 2
-        y = -0.58 + level * (BADGE_HEIGHT + gap)
+        y = -0.575 + level * (BADGE_HEIGHT + gap)
         for (d, label), x in zip(row, centres, strict=True):
             marks.append(Mark((), d, False, np.array([x, y]), label=label))
     return marks
@@ -105,7 +105,9 @@ def _marks(key: Key, proxy: str | None, face: Face, count: int, is_hidden: bool)
     if not count:
         return []
     if count > MOST_MARKS[key.n][d]:
-        return [Mark(face, d, is_hidden, centre, label=str(count))]
+        # An edge's count steps outward, to leave room for the polygon's own.
+        step = 0.07 * _unit(centre - points.mean(axis=0)) if d < key.n else 0
+        return [Mark(face, d, is_hidden, centre + step, label=str(count))]
     axes = corners[list(neighbours(shape)[0])] - corners[0]
     places = centre + _offsets(axes, count, key.n, len(shape.factors) == 1)
     vectors: list[Array | None] = [None] * count

@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
@@ -58,7 +60,8 @@ def _draw_diagram(element: Element) -> Figure:
         if d < 2:
             axes.plot(*corners.T, "o-"[d], color=COLOURS[d], linewidth=3, markersize=9, zorder=-1)
         else:
-            axes.fill(*corners.T, color=COLOURS[d], alpha=TINT_OPACITY, linewidth=0, zorder=-3)
+            pale = 1 - TINT_OPACITY * (1 - np.array(to_rgb(COLOURS[d])))
+            axes.fill(*corners.T, color=pale, linewidth=0, zorder=-3)
     for number, (x, y) in enumerate(numbers if key.n <= 3 else ()):
         axes.text(x, y, str(number), color="0.4", size=9, ha="center", va="center")
     for order, mark in enumerate(marks):

@@ -30,8 +30,8 @@ def _shape(mark: Mark) -> str:
     move = f'transform="translate({_xy(mark.at)})"'
     if mark.label:
         width = round(_SCALE * badge_width(mark.label))
-        box = f'x="{-width / 2}" y="-14" width="{width}" height="28" rx="14" fill="#fff"'
-        text = f'<text y="6.5" stroke="none">{mark.label}</text>'
+        box = f'x="{-width / 2}" y="-19" width="{width}" height="38" rx="19" fill="#fff"'
+        text = f'<text y="9" stroke="none">{mark.label}</text>'
         return f'<g {move}><rect class="badge" {box}/>{text}</g>'
     if mark.vector is None:
         return f'<circle {move} r="6"/>'
@@ -43,8 +43,10 @@ def _shape(mark: Mark) -> str:
 
 def _tint(d: int, corners: Array) -> str:
     width = {0: 13, 1: 4}.get(d, 0)
+    path = f'd="M{"L".join(map(_xy, corners))}z"'
+    # The paper below keeps a face's colour from mixing with that of a larger face.
     return (
-        f'<path class="d{d}" color="{COLOURS[d]}" d="M{"L".join(map(_xy, corners))}z" '
+        f'<path class="badge" {path} fill="#fff"/><path class="d{d}" color="{COLOURS[d]}" {path} '
         f'fill="currentColor" fill-opacity="{TINT_OPACITY}" stroke="currentColor" '
         f'stroke-width="{width}" stroke-linecap="round"/>'
     )
@@ -59,8 +61,9 @@ def diagram_svg(key: Key, proxy: str | None = None, *, numbered: bool = False) -
     parts = [
         f'<svg class="diagram" viewBox="{-width // 2} {-height // 2} {width} {height}" role="img" '
         f'aria-label="The DOFs of {key}" stroke-width="2" stroke-linejoin="round" '
-        'text-anchor="middle" font-family="sans-serif" font-size="19" font-weight="600">'
+        'text-anchor="middle" font-family="sans-serif" font-size="26" font-weight="600">'
     ]
+    parts += [_tint(d, corners) for d, corners in tints if d >= 2]
     for is_hidden, style in ((True, 'stroke-dasharray="5 5" opacity=".6"'), (False, "")):
         lines = "".join(f"M{_xy(a)}L{_xy(b)}" for a, b, hidden in edges if hidden == is_hidden)
         thickness = 1.6 if key.n < 4 else 4.8 / key.n
@@ -68,7 +71,7 @@ def diagram_svg(key: Key, proxy: str | None = None, *, numbered: bool = False) -
             f'<path class="edges" d="{lines}" color="#777" stroke="currentColor" '
             f'stroke-width="{thickness:.1f}" {style}/>'
         )
-    parts += [_tint(*tint) for tint in tints]
+    parts += [_tint(d, corners) for d, corners in tints if d < 2]
     for number, at in enumerate(numbers if numbered else ()):
         place = f'transform="translate({_xy(at)})" y="4" font-size="11"'
         parts.append(

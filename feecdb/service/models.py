@@ -45,7 +45,7 @@ class ElementKey(BaseModel):
 
 
 _row_fields: dict[str, Any] = {name: (get_type_hints(Row)[name], ...) for name in Row._fields}
-_row_fields["variant"] = str, ...
+_row_fields["variant"] = str, Field("moments", description="Only if others were asked for.")
 IndexRow = create_model("IndexRow", __doc__="An element's entry in the index.", **_row_fields)
 
 

@@ -43,7 +43,7 @@ def health(service: Served) -> models.Health:
     )
 
 
-@router.get("/elements", response_model=models.Page)
+@router.get("/elements", response_model=models.Page, response_model_exclude_unset=True)
 async def search(service: Served, query: Annotated[models.Search, Query()]) -> Any:
     """Search the index, in order of family, n, k, r and variant. Those five can be repeated."""
     limit, offset = query.limit, query.offset
@@ -52,7 +52,11 @@ async def search(service: Served, query: Annotated[models.Search, Query()]) -> A
     filters = make_filters(**asked | {"family": chosen.families, "variant": query.variant})
     candidates = await service.reading.run(lambda: service.find(filters))
     rows = [row for row in candidates if chosen.covers(row.key)]
-    items = [row._asdict() | {"variant": row.variant} for row in rows[offset : offset + limit]]
+    shown = rows[offset : offset + limit]
+    if filters["variant"] == ["moments"]:
+        items = [row._asdict() for row in shown]  # So that `Row(**item)` goes on working.
+    else:
+        items = [row._asdict() | {"variant": row.variant} for row in shown]
     return {"total": len(rows), "offset": offset, "limit": limit, "items": items}
 
 

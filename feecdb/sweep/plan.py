@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
+from feecdb.calculus.cones import is_cone
 from feecdb.calculus.quadrature import Rule, check_degree, check_kind
 from feecdb.classical import Selection
 from feecdb.errors import InvalidArgument, TooLarge, several, size_text, whole_number
 from feecdb.families import FAMILIES, variant_names
-from feecdb.families.kinds import ProductFamily
+from feecdb.families.kinds import DerivedFamily, ProductFamily
 from feecdb.families.variants import DEFAULT_VARIANT
 from feecdb.keys import ElementId, Key, is_key, is_known, limits_text, make_id
 from feecdb.table_sizes import DENSE_BYTES, has_dense_table, table_bytes
@@ -103,6 +104,8 @@ def _blocks(key: Key) -> tuple[int, float]:
         return len(degrees), max(family.factor.dimension(m, i, key.r) for i in degrees)
     if key.k == key.n:
         return key.dim, 1
+    if is_cone(key.cell):
+        return 4, key.dim  # One system, but with long fractions.
     count = 2 ** factors.count(1)
     return count, key.dim / count
 
@@ -110,6 +113,9 @@ def _blocks(key: Key) -> tuple[int, float]:
 def cost(element: ElementId) -> float:
     """Estimate a build's seconds, by a fit to the default sweep."""
     key = element.key
+    if isinstance(family := FAMILIES[key.family], DerivedFamily):
+        # All k and variants share most of their work. With one cost they come one after another.
+        return 0.03 + 1.2e-4 * (key.r + family.ambient_gain) ** (key.n + 2)
     count, size = _blocks(key)
     solve = count * (2.5e-6 * size**2 + 1.5e-9 * size**3)
     return 0.012 * 1.4**key.n + 2e-5 * key.dim + solve + 2e-9 * _stored_table_bytes(key, 2 * key.r)
@@ -126,7 +132,8 @@ def disk_bytes(plan: Plan) -> int:
     """Estimate the space that a plan takes, by a fit to the default sweep."""
     total = 0.0
     for key, _ in plan.elements:
-        degrees = {2 * key.r, *(rule.degree for rule in plan.rules if rule.degree >= 0)}
+        own_degree = 2 * (key.r + FAMILIES[key.family].extra_degree)
+        degrees = {own_degree, *(rule.degree for rule in plan.rules if rule.degree >= 0)}
         count, size = _blocks(key)
         total += 40e3 + 200 * key.dim + 12 * count * size**2
         total += sum(_stored_table_bytes(key, degree) for degree in degrees)

@@ -119,15 +119,22 @@
   function feecdb_nodes(e) result(nodes)
     type(feecdb_element), intent(in) :: e
     real(c_double), allocatable :: nodes(:, :)
-    allocate(nodes(feecdb_n(e), merge(feecdb_dim(e), 0, c_associated(c_nodes(e%handle)))))
-    nodes(:, :) = reshape(copy_of_reals(c_nodes(e%handle), size(nodes)), shape(nodes))
+    type(c_ptr) :: address
+    integer :: n, count
+    address = c_nodes(e%handle)
+    n = feecdb_n(e)
+    count = merge(feecdb_dim(e), 0, c_associated(address))
+    allocate(nodes, source=reshape(copy_of_reals(address, n * count), [n, count]))
   end function
 
   function feecdb_levels(e) result(levels)
     type(feecdb_element), intent(in) :: e
     integer, allocatable :: levels(:)
-    allocate(levels(merge(feecdb_dim(e), 0, c_associated(c_levels(e%handle)))))
-    levels(:) = copy_of_integers(c_levels(e%handle), size(levels))
+    type(c_ptr) :: address
+    integer :: count
+    address = c_levels(e%handle)
+    count = merge(feecdb_dim(e), 0, c_associated(address))
+    allocate(levels, source=copy_of_integers(address, count))
   end function
 
   integer function feecdb_get_face(e, d, i, face) result(status)

@@ -165,6 +165,26 @@ static void sum_matrices(const feecdb_integrals *integrals, const double *metric
     }
 }
 
+/* With at most one DOF on each shared face, as at the lowest order, T is diagonal. */
+static bool has_diagonal_orientation(const feecdb_element *element) {
+    bool is_diagonal = element->dim <= FEW_DOFS;
+    for (int s = 0; s < element->shape_count; s++)
+        is_diagonal &= element->shapes[s].dof_count <= 1;
+    return is_diagonal;
+}
+
+static int orient_by_signs(const feecdb_element *element, const int64_t *vertex_ids, double *out) {
+    const int dim = element->dim;
+    double signs[FEW_DOFS];
+    for (int i = 0; i < dim; i++)
+        signs[i] = 1;
+    const int status = feecdb_orient(element, FEECDB_T, 1, vertex_ids, 1, 1, signs);
+    for (int i = 0; i < dim; i++)
+        for (int j = 0; j < dim; j++)
+            out[i * dim + j] *= signs[i] * signs[j];
+    return status;
+}
+
 int feecdb_cell_matrix(const feecdb_integrals *integrals, int m, const double *jacobian,
                        const double *coefficient, const int64_t *vertex_ids, double *out) {
     if (!integrals || !jacobian || !out)
@@ -174,12 +194,13 @@ int feecdb_cell_matrix(const feecdb_integrals *integrals, int m, const double *j
     if (check_jacobian(element, m, jacobian) ||
         find_metric(integrals, m, jacobian, coefficient, metric))
         return FEECDB_INVALID_ARGUMENT;
+    if (!vertex_ids || has_diagonal_orientation(element)) {
+        sum_matrices(integrals, metric, out);
+        return vertex_ids ? orient_by_signs(element, vertex_ids, out) : FEECDB_OK;
+    }
     /* T is quickest on whole rows, so T A T^t is formed as T (T A^t)^t. */
-    if (vertex_ids)
-        transpose_square(feecdb_components(element, integrals->form), metric);
+    transpose_square(feecdb_components(element, integrals->form), metric);
     sum_matrices(integrals, metric, out);
-    if (!vertex_ids)
-        return FEECDB_OK;
     if (feecdb_orient(element, FEECDB_T, 1, vertex_ids, 1, element->dim, out))
         return FEECDB_INVALID_ARGUMENT;
     transpose_square(element->dim, out);

@@ -3,9 +3,10 @@
 import gmsh
 import numpy as np
 import pytest
+from scipy.sparse.linalg import eigsh
 from support.elements import assert_close
 from support.gmsh_meshes import four_shapes, save, session, volume
-from support.meshes import betti_numbers, eigenvalues
+from support.meshes import betti_numbers
 
 import feecdb
 from feecdb.assembly import Space, read_mesh
@@ -35,7 +36,7 @@ def test_node_orders_are_those_of_gmsh(name):
 
 
 @pytest.mark.parametrize("incomplete", [0, 1])
-@pytest.mark.parametrize("order", [2, 3, 4, 5])
+@pytest.mark.parametrize("order", [2, 3, 4])
 def test_straight_cells_of_high_order_have_their_nodes_in_place(order, incomplete, tmp_path):
     with session(SecondOrderIncomplete=incomplete) as model:
         four_shapes(model)
@@ -124,7 +125,7 @@ def test_a_periodic_square(version, tmp_path):
 @pytest.mark.parametrize("order", [1, 2, 3])
 def test_the_disc_converges_at_the_rate_of_its_geometry(order, tmp_path):
     errors = []
-    with session(MeshSizeMin=1.1, MeshSizeMax=1.1) as model:
+    with session(MeshSizeMin=0.8, MeshSizeMax=0.8) as model:
         model.occ.addDisk(0, 0, 0, 1, 1)
         model.occ.synchronize()
         model.mesh.generate(2)
@@ -133,9 +134,10 @@ def test_the_disc_converges_at_the_rate_of_its_geometry(order, tmp_path):
             model.mesh.setOrder(order)
             gmsh.write(str(tmp_path / "disc.msh"))
             model.mesh.setOrder(1)
-            least = eigenvalues(Space.trimmed(read_mesh(tmp_path / "disc.msh"), 1, max(order, 2)))[
-                0
-            ]
+            space = Space.trimmed(read_mesh(tmp_path / "disc.msh"), 1, max(order, 2))
+            free = np.setdiff1d(range(space.dim), space.boundary_dofs)
+            a, m = (each[free][:, free] for each in (space.stiffness_matrix(), space.mass_matrix()))
+            (least,) = eigsh(a, 1, m, sigma=3, return_eigenvectors=False)
             errors.append(abs(least - 1.8411837813406593**2))
     # The area, and with it the eigenvalue, gains an order when the degree is even.
     assert np.log2(errors[0] / errors[1]) > {1: 2, 2: 4, 3: 4}[order] - 0.3

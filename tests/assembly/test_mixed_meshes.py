@@ -76,12 +76,12 @@ def test_maxwell_eigenvalues_of_a_cube_of_four_shapes(rng):
     assert np.allclose(found[:12], [2] * 3 + [3] * 2 + [5] * 6 + [6], rtol=0.02)
 
 
-@pytest.mark.parametrize("key", [("Y-", 3, 1, 3), ("TNT", 3, 1, 2)], ids=str)
-def test_new_families_have_no_spurious_eigenvalues(key, rng):
+@pytest.mark.parametrize(("key", "divisions"), [(("Y-", 3, 1, 3), 2), (("TNT", 3, 1, 1), 4)])
+def test_new_families_have_no_spurious_eigenvalues(key, divisions, rng):
     element = feecdb.get(*key)
-    found = eigenvalues(Space(scrambled(Mesh.box(element.cell, 2, np.pi), rng), element))
-    assert np.allclose(found[:11], [2] * 3 + [3] * 2 + [5] * 6, rtol=0.02)
-    assert found[11] > 5.9
+    found = eigenvalues(Space(scrambled(Mesh.box(element.cell, divisions, np.pi), rng), element))
+    assert np.allclose(found[:17], [2] * 3 + [3] * 2 + [5] * 6 + [6] * 6, rtol=0.02)
+    assert found[17] > 7.9
 
 
 @pytest.mark.parametrize("shape", ["tetrahedron", "hexahedron", "pyramid", "mixed"])

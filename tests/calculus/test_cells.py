@@ -92,4 +92,5 @@ def test_the_complex_turns_to_the_trimmed_family_where_r_would_be_zero():
 
 
 def test_every_family_is_tested():
-    assert {key.family for key in SMALL} == set(FAMILIES) == {"P-", "P", "Q-", "S", "S-", "W-"}
+    assert {key.family for key in SMALL} == set(FAMILIES)
+    assert set(FAMILIES) == {"P-", "P", "Q-", "S", "S-", "W-", "TNT", "Y-"}

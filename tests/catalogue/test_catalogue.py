@@ -1,7 +1,5 @@
 """The catalogue, in headless Chromium."""
 
-import shlex
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from support.processes import run, serving, tool
@@ -20,6 +18,7 @@ FLAGS = [
 @pytest.fixture(scope="module")
 def site(service):
     feecdb.Client(service.root).populate(n=[3, 4], r=1, jobs=2)
+    feecdb.Client(service.root).populate("Q-", 3, r=1, variant="all", jobs=1)
     return service
 
 
@@ -55,13 +54,13 @@ def page(browser, site):
 
 def test_the_periodic_table(page):
     page.goto("/")
-    expect(page.locator("section")).to_have_count(6)
-    expect(page.locator(".tile svg")).to_have_count(6 * 4)
+    expect(page.locator("section")).to_have_count(8)
+    expect(page.locator(".tile svg")).to_have_count(8 * 4)
     expect(page.get_by_role("link", name="P- 3 2 1")).to_contain_text("RT 1")
     expect(page.get_by_role("link", name="S 3 1 1").locator(".dim")).to_have_text("24")
     page.get_by_role("link", name="n = 2").click()
     expect(page.locator(".tile")).to_have_count(13)
-    expect(page.locator("[aria-current]")).to_have_text("n = 2")
+    expect(page.locator("[aria-current=page]")).to_have_text("n = 2")
 
 
 @pytest.mark.parametrize(
@@ -73,6 +72,7 @@ def test_the_periodic_table(page):
         ("DG 1 triangle", ["P- 2 2 2"]),
         ("s 2 1", ["S 2 1 1", "S 2 1 2"]),
         ("P⁻ 4 2 1", ["P- 4 2 1"]),
+        ("nigam 1 hcurl", ["Y- 3 1 1"]),
         ("Argyris", []),
     ],
 )
@@ -114,24 +114,59 @@ def test_an_elements_page(page, site):
     assert page.goto("/elements/S/2/1/2?page=3").status == 404
 
 
-def test_the_snippets_are_copied_and_run(page, tmp_path):
-    page.goto("/elements/P-/3/1/1")
-    for name in ("Command line", "Python", "curl"):
-        button = page.get_by_role("button", name=f"Copy for {name}")
+def test_rows_line_up_and_the_flux_view_leads_to_flux_pages(page):
+    page.set_viewport_size({"width": 1400, "height": 900})
+    page.goto("/?n=2")
+    left, right = (page.get_by_role("link", name=f"{f} 2 0 2").bounding_box() for f in ("P-", "S"))
+    assert left["y"] == right["y"]
+    page.get_by_role("link", name="H(div)").click()
+    page.get_by_role("link", name="P- 2 1 2: 8 DOFs. RT 2").click()
+    expect(page.locator("h1")).to_have_text("Raviart–Thomas element")
+    expect(page.locator("dl").first).to_contain_text("contravariant Piola")
+    expect(page.locator(".libraries")).to_contain_text("RT_FECollection(1, 2)")
+
+
+def test_a_page_tells_of_origin_functionals_and_variants(page):
+    page.goto("/elements/Q-/3/1/1")
+    expect(page.locator("h1")).to_contain_text("Nédélec")
+    expect(page.locator("dd cite")).to_have_text("Mixed finite elements in ℝ³")
+    expect(page.locator("figure text.edges")).to_have_text(list("01234567"))
+    page.get_by_role("link", name="spectral").click()
+    expect(page.locator(".functional").first).to_contain_text("(1/2,0,0)")
+    assert page.request.get(page.locator(".basis img").first.evaluate("i => i.src")).ok
+    page.get_by_role("link", name="Q- 3 2 1").click()
+    expect(page).to_have_title("Q- 3 2 1 spectral · feecdb")
+
+
+@pytest.mark.parametrize(
+    ("path", "name"),
+    [("P-/2/1/1?proxy=div", "P-_2_1_1.h5"), ("Q-/3/1/1?variant=mimetic", "Q-_3_1_1.mimetic.h5")],
+)
+def test_the_snippets_are_copied_and_run(page, path, name, tmp_path):
+    def copied(title):
+        button = page.get_by_role("button", name=f"Copy for {title}", exact=True)
         button.click()
         expect(button).to_have_text("Copied")
-        text = page.evaluate("navigator.clipboard.readText()")
-        command = (
-            ["python", "-c", f"{text}\nassert e.dim == 6"]
-            if name == "Python"
-            else shlex.split(text)
-        )
-        if name == "curl":
-            command[0] = tool("curl")
-        assert run(*command, cwd=tmp_path).returncode == 0
-        if name != "Python":
-            assert feecdb.load(tmp_path / "P-_3_1_1.h5").dim == 6
-            (tmp_path / "P-_3_1_1.h5").unlink()
+        return page.evaluate("navigator.clipboard.readText()")
+
+    def shell(commands):
+        result = run("bash", "-ec", commands, cwd=tmp_path)
+        assert result.returncode == 0, result.stderr
+
+    tool("curl"), tool("cc"), tool("gfortran")
+    page.goto(f"/elements/{path}")
+    for title in ("Command line", "curl"):
+        shell(copied(title))
+        element = feecdb.load(tmp_path / name)
+        assert path.endswith((element.proxy, element.variant))
+        (tmp_path / name).unlink()
+    (tmp_path / "look_up.py").write_text(f"{copied('Python')}\nassert e.dim == {element.dim}")
+    shell("python look_up.py")
+    page.get_by_text("From C or Fortran").click()
+    shell(copied("Sources"))
+    for title, source in ("C", "main.c"), ("Fortran", "main.f90"):
+        (tmp_path / source).write_text(program := copied(title))
+        shell(f"{program.splitlines()[0].lstrip('/!')} && ./a.out")
 
 
 def test_by_keyboard_alone(page):

@@ -179,7 +179,14 @@ def test_list(cli, small_store):
         list(csv.DictReader(io.StringIO(cli("list -f csv --max-dim 3 --store", small_store).out)))
         == as_text
     )
-    assert "feecdb populate" in cli("list --store none").out
+    assert "feecdb populate" in cli("list --max-dim 0 --store", small_store).out
+
+
+def test_no_line_of_help_is_cut_short(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    commands = cli("--help").out.partition("Commands:")[2]
+    assert "populate" in commands
+    assert "..." not in commands
 
 
 def test_text_from_a_file_is_no_spreadsheet_formula(cli, filled):

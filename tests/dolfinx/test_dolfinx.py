@@ -100,7 +100,7 @@ def test_curl_curl(family, r, rate):
         u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
         x = ufl.SpatialCoordinate(space.mesh)
         exact = ufl.as_vector(
-            [ufl.sin(2 * x[1] + x[2]), ufl.cos(x[0] - x[2]), ufl.exp(x[0] * x[1])]
+            [ufl.sin(2 * x[0] + x[2]), ufl.cos(x[0] - 2 * x[1]), ufl.exp(x[1] * x[2])]
         )
 
         def energy(a, b):

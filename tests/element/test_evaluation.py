@@ -7,7 +7,7 @@ import pickle
 import numpy as np
 import pytest
 import sympy
-from support.elements import SMALL, assert_close, exact_forms, exact_values, points_in
+from support.elements import POLYNOMIAL, SMALL, assert_close, exact_forms, exact_values, points_in
 
 import feecdb
 from feecdb.calculus.forms import Form
@@ -27,7 +27,7 @@ def partial(form, order):
     return form
 
 
-@pytest.mark.parametrize("key", [*SMALL, *FACTORED], ids=str)
+@pytest.mark.parametrize("key", [*POLYNOMIAL, *FACTORED], ids=str)
 def test_tables_agree_with_the_exact_polynomials(key, rng):
     element = feecdb.get(*key)
     points = np.vstack([points_in(key.cell, 3, rng), key.cell.vertices[-1]])
@@ -137,7 +137,7 @@ class TestInputs:
         ({"points": [[1j, 0, 0]]}, "real numbers"),
         ({"derivatives": -1}, "derivatives must be a whole number"),
         ({"derivatives": 1.0}, "derivatives must be a whole number"),
-        ({"derivatives": 10**5}, "of memory"),
+        ({"derivatives": 10**5}, "memory leaves"),
         ({"out": np.zeros((1, 2, 20, 3))}, r"shape \(1, 1, 20, 3\)"),
         ({"out": np.zeros((1, 1, 20, 3), np.float32)}, "dtype float64"),
         ({"out": np.zeros((1, 1, 20, 6))[..., ::2]}, "C-contiguous"),

@@ -45,7 +45,9 @@ def test_the_childrens_mass_matrices_add_up_and_c_agrees(name, in_c):
     for child in children_of(e.cell):
         transfer = e.transfer_matrix(child=child)
         total += transfer.T @ e.mass_matrix(jacobian_of(e.cell, child)) @ transfer
-    assert_close(total, e.mass_matrix())
+    # A child's space holds the parent's, but for TNT's, which changes under translation.
+    if e.family != "TNT" or e.k in (0, e.n):
+        assert_close(total, e.mass_matrix())
     found = c.filled("transfer_matrix", (e.dim, e.dim), None, child)
     assert_close(found, transfer)
     assert np.count_nonzero(found) == transfer.nnz

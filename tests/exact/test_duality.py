@@ -6,15 +6,14 @@ from itertools import product
 import numpy as np
 import pytest
 from flint import fmpq
-from support.elements import SMALL, assert_close, exact_forms, full, keys, values_of
+from support.elements import POLYNOMIAL, SMALL, assert_close, exact_forms, full, keys, values_of
 
 import feecdb
 from feecdb.calculus.forms import Form
 from feecdb.calculus.indices import alternators, homogeneous, merged
-from feecdb.exact import dual
+from feecdb.exact import definition, dual
 from feecdb.exact.inverse import inverse
 from feecdb.exact.matrix import Matrix
-from feecdb.families import FAMILIES
 from feecdb.record import from_words, to_words
 
 
@@ -47,7 +46,7 @@ def papers_weights(family, shape, j, r):
     ]
 
 
-@pytest.mark.parametrize("key", SMALL, ids=str)
+@pytest.mark.parametrize("key", [k for k in SMALL if k.family not in ("TNT", "Y-")], ids=str)
 def test_each_faces_moments_see_its_own_functions_and_no_others(key):
     element, cell = feecdb.get(*key), key.cell
     for d in range(key.k, key.n + 1):
@@ -83,7 +82,9 @@ def test_duality_by_quadrature(key):
     assert_close(element.dof_matrix() @ element.coefficients().T, np.eye(element.dim), 1e-10)
 
 
-@pytest.mark.parametrize("key", [key for key in keys([2, 2, 2]) if key.r], ids=str)
+@pytest.mark.parametrize(
+    "key", [key for key in keys([2, 2, 2]) if key.r and key in POLYNOMIAL], ids=str
+)
 def test_the_first_weight_on_a_k_face_is_one(key):
     element, cell = feecdb.get(*key), key.cell
     forms = exact_forms(element)
@@ -117,11 +118,12 @@ def test_a_wrong_solve_is_never_stored(monkeypatch, root):
         return result
 
     monkeypatch.setattr(dual, "inverse", slightly_wrong)
+    monkeypatch.setattr(definition, "_kept", lambda new: new)
     with pytest.raises(ArithmeticError, match="not dual"):
         feecdb.Client(root).get("P", 2, 1, 2)
     assert not list(root.rglob("*.h5"))
     with pytest.raises(ArithmeticError, match="not dual"):
-        dual.solve(FAMILIES["S"], 3, 1, 2)
+        feecdb.Client(root).get("S", 3, 1, 2)
 
 
 @pytest.mark.parametrize("density", [0.02, 0.2, 1])
@@ -130,6 +132,10 @@ def test_sparse_rational_algebra_agrees_with_integers(density, rng):
     assert Matrix.from_integers(a) @ Matrix.from_integers(b) == Matrix.from_integers(a @ b)
     assert Matrix.from_integers(a[:5]).kron(Matrix.from_integers(b[:3])) == Matrix.from_integers(
         np.kron(a[:5], b[:3])
+    )
+    halves, thirds = (Matrix.from_dense(m.astype(object) * fmpq(1, q)) for m, q in ((a, 2), (b, 3)))
+    assert halves._product_in_integers(thirds) == Matrix.from_dense(
+        (a @ b).astype(object) * fmpq(1, 6)
     )
     regular = Matrix.from_integers((a + 300 * np.eye(40, dtype=int))[rng.permutation(40)])
     assert inverse(regular) @ regular == Matrix.identity(40) != regular

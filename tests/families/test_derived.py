@@ -179,7 +179,7 @@ def test_the_lowest_pyramid_has_whitneys_incidence_matrices():
 
 
 @pytest.mark.parametrize(
-    "key", [("Y-", 3, 0, 9), ("TNT", 3, 1, 7), ("TNT", 5, 0, 1), ("Y-", 4, 0, 1)]
+    "key", [("Y-", 3, 0, 10), ("TNT", 3, 1, 7), ("TNT", 5, 0, 1), ("Y-", 4, 0, 1)]
 )
 def test_limits_are_per_family(key):
     with pytest.raises(feecdb.InvalidArgument, match=r"past the limits|only for n = 3"):

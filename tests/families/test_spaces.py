@@ -10,7 +10,8 @@ import feecdb
 from feecdb.calculus.forms import Form
 from feecdb.calculus.indices import alternators, graded, homogeneous
 
-KEYS = keys([3, 3, 3, 2])
+KEYS = keys([3, 3, 3, 2], ["P-", "P", "Q-", "S", "S-", "W-"])
+WITH_TNT = KEYS + keys([3, 3, 2, 1], ["TNT"])
 SERENDIPITY = [key for key in keys([4, 4, 3, 2], ["S", "S-"]) if key.r]
 
 
@@ -65,12 +66,12 @@ def test_the_span_is_the_definition(key):
     assert max(degrees) == feecdb.get(*key).max_degree
 
 
-@pytest.mark.parametrize("key", [key for key in KEYS if key.k < key.n], ids=str)
+@pytest.mark.parametrize("key", [key for key in WITH_TNT if key.k < key.n], ids=str)
 def test_subcomplex_property(key):
     assert contains(space(*key.next()), [u.d() for u in space(*key)])
 
 
-@pytest.mark.parametrize("key", [key for key in KEYS if key.n > max(key.k, 1)], ids=str)
+@pytest.mark.parametrize("key", [key for key in WITH_TNT if key.n > max(key.k, 1)], ids=str)
 def test_trace_property(key):
     cell = key.cell
     for facet in cell.faces(key.n - 1)[-2:]:

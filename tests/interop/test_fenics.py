@@ -23,8 +23,8 @@ def in_basix_order(element):
     ]
 
 
-HELD = [key for key in keys([3, 3, 3]) if key.family != "Y-" or key.k in (0, 3)]
-CASES = [(key, None) for key in HELD] + [(key, "div") for key in keys([0, 3]) if key[1:3] == (2, 1)]
+KEYS = keys([3, 3, 3])
+CASES = [(key, None) for key in KEYS] + [(key, "div") for key in keys([0, 3]) if key[1:3] == (2, 1)]
 
 
 @pytest.mark.parametrize(("key", "proxy"), CASES, ids=str)
@@ -99,7 +99,7 @@ def test_four_dimensions_are_refused_with_the_reason(adapter):
         getattr(feecdb.get("P-", 4, 1, 1), adapter)()
 
 
-@pytest.mark.parametrize("name", with_variants([key for key in HELD if key.r == 3]), ids=str)
+@pytest.mark.parametrize("name", with_variants([key for key in KEYS if key.r == 3]), ids=str)
 def test_basix_finds_each_variant(name, rng):
     element, points = get(name), points_in(name.key.cell, 6, rng)
     expected = element.to_proxy(element.tabulate(points))[:, :, in_basix_order(element)]
@@ -107,12 +107,6 @@ def test_basix_finds_each_variant(name, rng):
     assert_close(theirs.tabulate(0, points), expected, 1e-11)
     if element.nodes is not None and not element.proxy:
         assert theirs.interpolation_is_identity
-
-
-@pytest.mark.parametrize("k", [1, 2])
-def test_what_basix_cannot_hold_is_refused_with_the_reason(k):
-    with pytest.raises(feecdb.InvalidArgument, match="a limit for each direction"):
-        feecdb.get("Y-", 3, k, 2).to_basix()
 
 
 def test_scalar_n_forms_and_single_precision():

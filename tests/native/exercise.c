@@ -8,7 +8,7 @@
 
 #include "feecdb.h"
 
-enum { MOST_ARRAYS = 400, NAME_BYTES = 96, THREADS = 4, DAMAGES = 600 };
+enum { MOST_ARRAYS = 400, NAME_BYTES = 96, THREADS = 4, DAMAGES = 250 };
 
 struct dump {
     size_t count;

@@ -1,6 +1,7 @@
 """Diagrams and plots."""
 
 from collections import Counter
+from itertools import combinations
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -9,30 +10,48 @@ import pytest
 from support.elements import assert_close, keys
 
 import feecdb
-from feecdb.pictures.diagram import REACH, diagram
+from feecdb.pictures.diagram import BADGE_HEIGHT, REACH, badge_width, diagram
 from feecdb.pictures.figure import render
-from feecdb.pictures.projection import hidden_faces
+from feecdb.pictures.projection import page_vertices
 from feecdb.pictures.svg import diagram_svg
 
 
-@pytest.mark.parametrize("key", keys([6, 6, 4]), ids=str)
+@pytest.mark.parametrize("key", keys([6, 6, 3]), ids=str)
 def test_each_face_shows_as_many_dofs_as_it_has(key):
-    element, shown = feecdb.get(*key), Counter()
-    for mark in diagram(key).marks:
+    element, marks, shown = feecdb.get(*key), diagram(key).marks, Counter()
+    for mark in marks:
         shown[mark.face] += int(mark.label or 1)
         assert np.abs(mark.at + (0 if mark.vector is None else mark.vector)).max() < REACH
-    faces = [
-        pair
+    on_faces = {
+        face: len(dofs)
         for d in range(key.n + 1)
-        for pair in zip(key.cell.faces(d), element.face_dofs[d], strict=True)
-    ]
-    # Counts on the back of a solid are left out: those on its front say the same.
-    hidden = hidden_faces(key.cell)
-    assert shown == {
-        face: len(dofs) for face, dofs in faces if dofs and (face in shown or face not in hidden)
+        for face, dofs in zip(key.cell.faces(d), element.face_dofs[d], strict=True)
+        if dofs
     }
-    assert sum(shown.values()) == element.dim or any(mark.label for mark in diagram(key).marks)
-    assert ElementTree.fromstring(diagram_svg(key)).tag == "svg"
+    if () in shown:
+        by_shape = {key.cell.face_shape(face): count for face, count in on_faces.items()}
+        assert sorted(int(mark.label) for mark in marks) == sorted(by_shape.values())
+    else:
+        assert shown == on_faces
+    assert ElementTree.fromstring(diagram_svg(key, numbered=True)).tag == "svg"
+
+
+def test_counts_never_collide():
+    for key in keys([12, 24, 12, 6, 4, 1]):
+        badges = [(mark.at, badge_width(mark.label)) for mark in diagram(key).marks if mark.label]
+        assert all(abs(at[0]) + width / 2 <= REACH for at, width in badges), key
+        for (a, first), (b, second) in combinations(badges, 2):
+            assert (abs(a - b) >= [(first + second) / 2, BADGE_HEIGHT]).any(), key
+
+
+@pytest.mark.parametrize("name", [("RT", "triangle"), ("RTCF", "quadrilateral")])
+def test_a_normal_arrow_points_the_way_of_its_function(name):
+    element = feecdb.named(*name, 1)
+    vertices, on_page = element.cell.vertices, page_vertices(element.cell)
+    view = np.linalg.lstsq(vertices - vertices[0], on_page - on_page[0])[0]
+    for dof, mark in enumerate(diagram(element.key, "div").marks):
+        middle = vertices[list(mark.face)].mean(axis=0)
+        assert element.to_proxy(element.tabulate([middle])[0, 0, dof]) @ view @ mark.vector > 0
 
 
 def test_arrows_are_tangential_or_normal():
@@ -42,8 +61,9 @@ def test_arrows_are_tangential_or_normal():
 
 
 def test_four_dimensions_get_a_projection_with_counts():
-    edges, marks = diagram(feecdb.Key("S", 4, 2, 4))
+    tints, edges, marks, _ = diagram(feecdb.Key("S", 4, 2, 4))
     assert len(edges) == 32
+    assert [d for d, _ in tints] == [4, 3, 2]
     assert [(mark.dimension, mark.label) for mark in marks] == [(2, "15"), (3, "30"), (4, "6")]
 
 
@@ -57,7 +77,9 @@ def test_the_command(cli, name, start, options):
 
 
 @pytest.mark.parametrize(
-    "key", [k for k in keys([1] * 5, ["P", "Q-", "W-"]) if k.r and k.k in (0, 1, k.n - 1)], ids=str
+    "key",
+    [k for k in keys([1] * 5, ["P", "Q-", "W-", "Y-"]) if k.r and k.k in (0, 1, k.n - 1)],
+    ids=str,
 )
 def test_every_kind_of_function_is_drawn(key):
     element = feecdb.get(*key)

@@ -25,7 +25,8 @@ def examples(page, language):
 )
 def test_examples_run(page, tmp_path, root):
     python, shell = examples(page, "python"), examples(page, "sh")
-    (tmp_path / "examples").symlink_to(CHECKOUT / "examples")
+    for folder in ("examples", "data"):
+        (tmp_path / folder).symlink_to(CHECKOUT / folder)
     for mark, name, _, code in BLOCK.findall(page.read_text()):
         if mark == "file":
             (tmp_path / name).write_text(code)
@@ -63,7 +64,7 @@ def test_links_lead_somewhere():
 @pytest.mark.parametrize(
     "script", sorted((CHECKOUT / "examples").glob("*.py")), ids=lambda path: path.stem
 )
-def test_example_programs_confirm_the_theory(script):
-    assert "\n    assert " in script.read_text()
-    result = run(sys.executable, script)
+def test_example_programs_confirm_the_theory(script, tmp_path):
+    assert re.search("^ *assert ", script.read_text(), re.M)
+    result = run(sys.executable, script, cwd=tmp_path)
     assert result.returncode == 0, result.stderr

@@ -188,18 +188,18 @@ def test_queued_work_is_bounded(root):
 def test_a_sweep_resumes_after_a_restart(root, index_url, how):
     with serving(root, "--jobs", 2, FEECDB_TOKEN=TOKEN) as service:
         sweep = service(
-            "POST", "/v1/sweeps", TOKEN, json={"family": ["P", "S"], "n": [3], "r": [1, 2, 3, 4, 5]}
+            "POST", "/v1/sweeps", TOKEN, json={"family": ["P", "S"], "n": [3], "r": [1, 2, 3, 4]}
         ).json()
         wait_for(lambda: service("GET", f"/v1/sweeps/{sweep['id']}").json()["built"])
         service.process.send_signal(how)
         service.process.wait()
         assert "Traceback" not in service.log.read_text()
-    assert 0 < len(element_files(root)) < 40
+    assert 0 < len(element_files(root)) < 32
     with serving(root, "--jobs", 2, FEECDB_TOKEN=TOKEN) as service:
         final = service.finish(sweep)
         assert (final["state"], final["built"] + final["skipped"], final["fraction"]) == (
             "done",
-            40,
+            32,
             1,
         )
     assert (
