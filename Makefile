@@ -6,7 +6,10 @@ OTHER_C_FILES := $(wildcard tests/*/*.c examples/*/*.cpp benchmarks/*.cpp)
 C_INCLUDES = $(shell pkg-config --cflags hdf5) \
 	-isystem $(shell $(BIN)/python -c "import sysconfig; print(sysconfig.get_path('include'))")
 
-.PHONY: populate test lint bench load
+QUICK_TESTS := tests/calculus/test_calculus.py tests/element/test_evaluation.py \
+	tests/element/test_names.py tests/client/test_guest.py tests/points tests/project/test_format_*.py
+
+.PHONY: populate test lint site dolfinx newest bench load
 
 populate: .venv/with-all
 	$(BIN)/feecdb populate $(ARGS)
@@ -21,6 +24,16 @@ lint: .venv/with-test .venv/with-lint
 	$(BIN)/lint-imports
 	clang-format --dry-run --Werror $(C_FILES) $(OTHER_C_FILES)
 	clang-tidy --quiet native/python/extension.c -- -std=c99 -DFEECDB_HDF5 $(C_INCLUDES)
+
+site: .venv/with-site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/site
+
+# These two test the wheel, each in a Python of its own.
+dolfinx:
+	.ci/test-wheel 3.12 "dolfinx-solver-real==0.11.*" tests/dolfinx/test_dolfinx.py
+
+newest:
+	.ci/test-wheel 3 "psutil" $(QUICK_TESTS)
 
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks $(ARGS)

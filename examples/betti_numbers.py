@@ -1,7 +1,7 @@
 """The holes of a domain, counted by the cohomology of its finite element complex.
 
 b_k = dim ker d_k − rank d_(k−1), for any family and degree. The mesh is a block with one tunnel
-and one cavity, made with Gmsh. Reading it needs the extra ``mesh``.
+and one cavity, made with Gmsh.
 """
 
 from itertools import pairwise

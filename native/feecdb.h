@@ -15,7 +15,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define FEECDB_VERSION "0.1.0"
+#define FEECDB_VERSION "0.2.0"
 
 #ifdef __cplusplus
 extern "C" {

@@ -47,7 +47,7 @@ def on_page(cell: Cell, points: Array) -> Array:
 
 def depths(cell: Cell, points: Array) -> Array:
     """Tell how far points (m, n) are from the viewer."""
-    return points @ _axes(cell)[:, 2]  # type: ignore[no-any-return]
+    return points @ _axes(cell)[:, 2]
 
 
 @cache

@@ -50,7 +50,7 @@ def _check_sparse(arrays: Mapping[str, Array], name: str) -> None:
     _expect(indptr.dtype.kind == indices.dtype.kind == "i" and height >= 0, name)
     _expect(indptr.shape == (height + 1,) and indices.shape == values.shape == (indptr[-1],), name)
     _expect(indptr[0] == 0 and (np.diff(indptr) >= 0).all() and np.isfinite(values).all(), name)
-    _expect(0 <= indices.min(initial=0) <= indices.max(initial=0) < width <= _MOST_ENTRIES, name)
+    _expect(indices.min(initial=0) >= 0 and indices.max(initial=-1) < width <= _MOST_ENTRIES, name)
 
 
 def check_table(record: Record, rule: Rule) -> None:

@@ -115,7 +115,7 @@ def cost(element: ElementId) -> float:
     key = element.key
     if isinstance(family := FAMILIES[key.family], DerivedFamily):
         # All k and variants share most of their work. With one cost they come one after another.
-        return 0.03 + 1.2e-4 * (key.r + family.ambient_gain) ** (key.n + 2)
+        return 0.03 + 1.2e-4 * math.pow(key.r + family.ambient_gain, key.n + 2)
     count, size = _blocks(key)
     solve = count * (2.5e-6 * size**2 + 1.5e-9 * size**3)
     return 0.012 * 1.4**key.n + 2e-5 * key.dim + solve + 2e-9 * _stored_table_bytes(key, 2 * key.r)

@@ -102,6 +102,9 @@ static TARGET void VERSION(multiply)(const struct panels *matrix, const double *
     const int lanes = block->lanes;
     const size_t columns = matrix->columns;
     const size_t whole = columns / PANEL;
+    /* The panels jump from row to row, which the processor would not foresee. */
+    for (size_t e = 0; e < count * columns && columns <= NARROW; e += CACHE_LINE / sizeof *out)
+        PREFETCH_TO_WRITE(out + e);
     for (size_t i = 0; i < whole; i++)
         VERSION(tiles)(&matrix->list[i], psi, lanes, count, out + i * PANEL, columns);
     if (columns % PANEL) {

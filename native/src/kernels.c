@@ -1,6 +1,7 @@
 /* The inner loops for each set of instructions, and the choice among them. */
 
 enum { STRETCH = 32 }; /* DOFs of a product's table that are cleared and filled together */
+enum { NARROW = 128 }; /* columns of a table whose block fits the first cache */
 
 #if defined(__GNUC__)
 /* Two doubles fill a register of SSE2 and of NEON, which every x86-64 and 64-bit ARM has. */

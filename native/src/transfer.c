@@ -58,7 +58,8 @@ static int map_to_child(const double *child, struct pulled_function *f) {
     const double *vertices = f->source->vertices;
     if (check_points(count, n, child))
         return FEECDB_INVALID_ARGUMENT;
-    memcpy(f->origin, child, n * sizeof *child);
+    for (int i = 0; i < n; i++)
+        f->origin[i] = child[i];
     for (int v = 0; v < count; v++)
         for (int j = 0; j < n && dot(vertices + v * n, vertices + v * n, n) == 1; j++)
             for (int i = 0; i < n && vertices[v * n + j] == 1; i++)

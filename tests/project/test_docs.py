@@ -7,14 +7,18 @@ from contextlib import ExitStack
 import pytest
 from support.processes import CHECKOUT, TOKEN, run, serving, tool
 
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+PAGES = [
+    CHECKOUT / "README.md",
+    CHECKOUT / "CONTRIBUTING.md",
+    *sorted((CHECKOUT / "docs").glob("*.md")),
+]
 BLOCK = re.compile(r"(?:<!-- (not run|file): ([^\n]+) -->\n)?```(\w*)\n(.*?)```", re.S)
 ADDRESS = "http://127.0.0.1:8000"
 
 
 def examples(page, language):
     blocks = BLOCK.findall(page.read_text())
-    assert {kind for mark, _, kind, _ in blocks if mark != "file"} <= {"python", "sh"}
+    assert {kind for mark, _, kind, _ in blocks if not mark} <= {"python", "sh"}
     return "\n".join(code for mark, _, kind, code in blocks if kind == language and not mark)
 
 

@@ -6,9 +6,8 @@ Never write it again: a new format gets a folder of its own beside it.
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
-from support.elements import assert_close, points_in
+from support.elements import assert_same_element
 
 import feecdb
 
@@ -34,20 +33,6 @@ def test_its_index_and_files_are_sound(old, root):
 @pytest.mark.parametrize("key", KEYS, ids=str)
 def test_its_elements_are_those_of_today(old, root, key, rng):
     before, new = contents(root), feecdb.get(*key)
-    element, points = old.get(*key, compute=False), points_in(new.cell, 4, rng)
-    ids = rng.permutation(len(new.cell.vertices))
-    assert (element.fingerprint, element.face_dofs) == (new.fingerprint, new.face_dofs)
-    assert element.basis() == new.basis()
-    for use in (
-        lambda e: e.tabulate(points, 2),
-        lambda e: e.table().values,
-        lambda e: e.table(1).d,
-        lambda e: e.orientation(ids),
-        lambda e: e.derivative_matrix(),
-        lambda e: e.mass_matrix(),
-        lambda e: e.dof_matrix(),
-        lambda e: e.interpolate(lambda x: np.exp(x[:, : len(e.components)])),
-    ):
-        assert_close(use(element), use(new))
+    assert_same_element(old.get(*key, compute=False), new, (1, "gauss"), rng)
     assert feecdb.load(root / "elements" / new.family / f"{new.key.stem}.h5") == new
     assert contents(root) == before

@@ -8,10 +8,13 @@ import re
 from pathlib import Path
 
 import typer
+from support.c_element import CONSTANTS, HEADER, PROTOTYPES
+from support.compiling import library
 
 import feecdb
 import feecdb.assembly
 from feecdb.cli.app import app
+from feecdb.export.standalone import standalone
 from feecdb.service.app import create_app
 from feecdb.service.context import Service
 
@@ -32,6 +35,7 @@ def python_names():
     element = feecdb.get("P-", 2, 1, 1)
     mesh = feecdb.assembly.Mesh.box("triangle", 1)
     samples = [element, element.table(), element.cell, mesh, feecdb.assembly.Space(mesh, element)]
+    yield "Mesh.blocks", [name for name in dir(mesh.blocks[0]) if not name.startswith("_")]
     sample_of = {type(sample): sample for sample in samples}
     for module in (feecdb, feecdb.assembly):
         yield module.__name__, module.__all__
@@ -71,18 +75,40 @@ def routes(root):
 
 
 def datasets():
-    attributes, arrays = feecdb.get("W-", 3, 1, 2)._record
-    yield "HDF5 attributes", sorted(attributes)
-    groups = {}
-    for name in sorted(arrays):
-        group, _, last = re.sub(r"/\d+/", "/N/", name).rpartition("/")
-        groups.setdefault(f"HDF5 /{group}", {})[last] = None
-    yield from groups.items()
+    elements = [feecdb.get("W-", 3, 1, 2), feecdb.get("Y-", 3, 1, 1, variant="hierarchical")]
+    elements.append(feecdb.get("Q-", 2, 1, 2, variant="spectral"))
+    for attributes, arrays in map(standalone, elements):
+        yield "HDF5 attributes", sorted(attributes)
+        for name in sorted(arrays):
+            group, _, last = re.sub(r"/\d+(?=/)", "/N", name).rpartition("/")
+            yield f"HDF5 /{group}", [last]
+
+
+def c_names():
+    def in_order(declarations):
+        return [f"{i}:{'_'.join(text.split())}" for i, text in enumerate(declarations)]
+
+    yield "C constants", [f"{name}={value}" for name, value in CONSTANTS.items()]
+    for result, name, parameters in PROTOTYPES:
+        yield f"C feecdb_{name}", in_order([result, *parameters.split(",")])
+    for fields, name in re.findall(r"typedef struct \{(.*?)\} (\w+);", HEADER, re.S):
+        yield f"C {name}", in_order(fields.split(";")[:-1])
+
+
+def fortran_names():
+    """Callers may name arguments, so their names count."""
+    module = re.sub(r"&\s+", "", (library() / "feecdb.f90").read_text())
+    yield "Fortran", re.findall(r"\w+", " ".join(re.findall("  public :: (.*)", module)))
+    for name, names in re.findall(r"(?:function|subroutine) (feecdb_\w+)\((.*?)\)", module):
+        yield f"Fortran {name}", [f"{i}:{a.strip()}" for i, a in enumerate(names.split(","))]
+
+
+def surface(root):
+    return [*python_names(), *flags(), *routes(root), *datasets(), *c_names(), *fortran_names()]
 
 
 def test_the_public_surface(root):
-    parts = [*python_names(), *flags(), *routes(root), *datasets()]
-    found = {(name, word) for name, words in parts for word in ["", *words]}
+    found = {(name, word) for name, words in surface(root) for word in ["", *words]}
     lines = [line.partition(" |") for line in RECORD.read_text().splitlines()]
     recorded = {(name, word) for name, _, words in lines for word in ["", *words.split()]}
     assert not recorded - found, "this was promised to users"

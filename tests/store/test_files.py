@@ -1,6 +1,7 @@
 """What a file holds, and what happens when it is damaged or comes from elsewhere."""
 
 import hashlib
+import os
 import shutil
 import zlib
 from fractions import Fraction
@@ -9,14 +10,16 @@ import h5py
 import numpy as np
 import pytest
 from flint import fmpq
-from support.elements import assert_close
+from support.elements import SMALL, assert_close, get, with_variants
 from support.files import flip_in, forge, set_attribute
 from support.processes import python
 
 import feecdb
 from feecdb.exact.matrix import Matrix
+from feecdb.keys import ElementId
 from feecdb.record import Record
 from feecdb.store import hdf5
+from feecdb.store.folder import Folder
 
 
 @pytest.fixture
@@ -260,3 +263,10 @@ def test_a_file_that_the_user_has_open_is_not_damaged(filled, locking):
         assert_close(element.table().values, file["tables/6/values"][()], 0)
         assert feecdb.load(path) == element
         assert client.reindex() == []
+
+
+@pytest.mark.parametrize("name", [*map(ElementId, SMALL), *with_variants(SMALL)], ids=str)
+def test_whatever_is_stored_reads_back_as_sound(name):
+    stored = get(name)
+    found = feecdb.load(Folder(os.environ["FEECDB_STORE"]).element_path(name))
+    assert found.fingerprint == stored.fingerprint

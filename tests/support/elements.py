@@ -117,3 +117,24 @@ def assert_close(found, expected, tolerance=1e-12):
     )
     assert found.shape == expected.shape
     assert np.abs(found - expected).max(initial=0) <= tolerance * np.abs(expected).max(initial=1)
+
+
+def assert_same_element(old, new, other_table, rng):
+    """Compare all that a stored element gives, and its further table of some degree and rule."""
+    points, ids = points_in(new.cell, 4, rng), rng.permutation(len(new.cell.vertices))
+    assert (old.fingerprint, old.face_dofs) == (new.fingerprint, new.face_dofs)
+    assert old.basis() == new.basis()
+    assert np.array_equal(old.nodes, new.nodes)
+    assert np.array_equal(old.levels, new.levels)
+    degree, rule = other_table
+    for use in (
+        lambda e: e.tabulate(points, 2),
+        lambda e: e.table().values,
+        lambda e: e.table(degree, rule=rule).d,
+        lambda e: e.orientation(ids),
+        lambda e: e.derivative_matrix(),
+        lambda e: e.mass_matrix(),
+        lambda e: e.dof_matrix(),
+        lambda e: e.interpolate(lambda x: np.exp(x[:, : len(e.components)])),
+    ):
+        assert_close(use(old), use(new))

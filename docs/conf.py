@@ -1,0 +1,29 @@
+"""Sphinx's settings. The sources are the README and this folder: see `make site`."""
+
+import re
+
+from feecdb import __version__
+
+project, release = "feecdb", __version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/*.rst"]
+root_doc = "README"
+html_theme = "furo"
+myst_heading_anchors = 3
+default_role = "literal"
+autodoc_typehints = "none"
+# Shapes such as (dim, n) in the types are no names to link to.
+napoleon_use_param = napoleon_use_rtype = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+
+
+def add_contents(app, name, source):
+    """Take the site's contents from the table in the README, which links every page."""
+    if name == root_doc:
+        pages = re.findall(r"^\| \[.*?\]\((.*?)\.md\)", source[0], re.MULTILINE)
+        source[0] += "\n".join(["", "```{toctree}", ":hidden:", *pages, "docs/reference", "```"])
+
+
+def setup(app):
+    """Register that."""
+    app.connect("source-read", add_contents)
