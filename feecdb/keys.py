@@ -60,7 +60,9 @@ class Key(NamedTuple):
             return None
         if trimmed is None:
             return Key(family, n, k + 1, r)
-        return Key(family, n, k + 1, r - 1) if r > 1 or k + 1 == n else Key(trimmed, n, k + 1, 1)
+        if r == 1 and k + 1 < n:
+            return Key(trimmed, n, k + 1, 1)
+        return Key(family, n, k + 1, r - 1)
 
     def complex(self) -> list[Key]:
         """List the element's de Rham complex, without spaces that are past the limits."""

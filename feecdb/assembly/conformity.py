@@ -59,8 +59,9 @@ def make_periodic(topology: Topology, vertex_maps: Sequence[Any]) -> Topology:
     # Facets that are joined must list their vertices in the same order.
     label = classes(count, np.concatenate([rows.reshape(2, -1).T for _, rows in links]))
     rank = label.argsort(kind="stable").argsort()
-    if any((rank[rows[0]].argsort() != rank[rows[1]].argsort()).any() for _, rows in links):
-        raise InvalidArgument("a cell reaches round the whole period: refine the mesh")
+    for _, (sources, images) in links:
+        if not np.array_equal(rank[sources].argsort(), rank[images].argsort()):
+            raise InvalidArgument("a cell reaches round the whole period: refine the mesh")
     for block in topology.blocks:
         block.vertex_ids = frozen(rank[block.cells])
     return Topology(topology.blocks, links)

@@ -73,15 +73,12 @@ def mass_matrix(
     """Assemble ∫ c ⟨tr u_i, tr u_j⟩."""
     total = ScipySum(dim)
     coefficient = coefficients.checked(pieces[0].mesh, given, 1, pieces[0].element.key)
-    for side in _sides(
-        pieces, facets, degree, coefficients.FUNCTION_MARGIN * callable(coefficient)
-    ):
+    margin = coefficients.FUNCTION_MARGIN if callable(coefficient) else 0
+    for side in _sides(pieces, facets, degree, margin):
         piece, cells = side.piece, side.cells
         x = images(piece.block, side.points, cells)
-        metric = (
-            coefficients.at_points(coefficient, x, piece.block.numbers.start + cells, 1)
-            * side.metric()
-        )
+        scale = coefficients.at_points(coefficient, x, piece.block.numbers.start + cells, 1)
+        metric = scale * side.metric()
         matrices = np.tensordot(side.traces @ metric, side.traces, ([1, 3], [0, 2]))
         total.add(piece, cells, piece.oriented(matrices, cells))
     return total.result()
@@ -107,9 +104,8 @@ def stokes_vector(
     n, k = pieces[0].element.n, pieces[0].element.k
     j = n - 1 - k
     how = values_of(n, j, vectors, "div" if 0 < j == n - 1 else None)
-    wedge = [
-        [merged(sigma, tau)[0] for sigma in alternators(n - 1, k)] for tau in alternators(n - 1, j)
-    ]
+    of_u, of_g = alternators(n - 1, k), alternators(n - 1, j)
+    wedge = [[merged(sigma, tau)[0] for sigma in of_u] for tau in of_g]  # The signs of dσ ∧ dτ.
     total = np.zeros(dim)
     for side in _sides(pieces, facets, degree, coefficients.FUNCTION_MARGIN):
         piece = side.piece

@@ -61,12 +61,11 @@ def interpolate(
             # f need be defined only where these DOFs look.
             width = len(element.components)
             used = np.unique(matrix[rows].indices // width)
-            points, matrix = (
-                points[used],
-                matrix[:, (width * used[:, None] + np.arange(width)).ravel()],
-            )
+            columns = (width * used[:, None] + np.arange(width)).ravel()
+            points, matrix = points[used], matrix[:, columns]
             for batch in batches(cells, points.size):
-                local = piece.pulled_back(f, how, points, batch).reshape(len(batch), -1) @ matrix.T
+                values = piece.pulled_back(f, how, points, batch)
+                local = values.reshape(len(batch), -1) @ matrix.T
                 ids = piece.block.vertex_ids[batch]
                 local = element.apply_orientation(local, ids, inverse=True, transpose=True)
                 dofs = dofs.astype(np.result_type(dofs, local), copy=False)

@@ -119,10 +119,9 @@ class Mesh:
         Mesh
         """
         cell, count = as_cell(cell), whole_number("divisions", divisions, 1)
-        axes = (
-            range(cell.n * bool(periodic)) if isinstance(periodic, (bool, np.bool_)) else periodic
-        )
-        axes = [whole_number("a periodic axis", axis, 0, cell.n - 1) for axis in several(axes)]
+        if isinstance(periodic, (bool, np.bool_)):
+            periodic = range(cell.n) if periodic else ()
+        axes = [whole_number("a periodic axis", a, 0, cell.n - 1) for a in several(periodic)]
         vertices, cells = box(cell, count)
         pairs = [opposite_vertices(vertices, count, axis) for axis in axes]
         return cls(vertices * (length / count), cells, cell, periodic=pairs)
@@ -273,13 +272,10 @@ def _make_blocks(vertices: Array, cells: Any, cell: Cell | str | None) -> tuple[
 
 def _guess_cell(cells: Any, m: int) -> Cell:
     count = np.shape(next(iter(cells), 0)) if np.iterable(cells) else ()
-    for cell in (
-        simplex(m),
-        cube(m),
-        Cell((max(m - 1, 1), 1)),
-        *map(simplex, range(1, m)),
-        *[PYRAMID] * (m == 3),
-    ):
+    solids = [simplex(m), cube(m), Cell((max(m - 1, 1), 1))]
+    if m == 3:
+        solids.append(PYRAMID)
+    for cell in [*solids, *map(simplex, range(1, m))]:
         if count == (len(cell.vertices),):
             return cell
     raise InvalidArgument(

@@ -33,15 +33,13 @@ def _check_traces(elements: Sequence[Element]) -> None:
     """Check that elements on different shapes have the same functions on the faces they share."""
 
     def traces(e: Element) -> tuple[Any, ...]:
-        # Squares and triangles share only edges, on which the degree settles the DOFs.
-        on_edges = len(e.face_dofs[1][0])
+        if e.k == e.n:
+            return e.k, e.proxy
+        if e.n == 2 and e.family != "TNT":
+            # Squares and triangles share only edges, on which the number of DOFs settles them.
+            return e.k, e.proxy, e.variant, len(e.face_dofs[1][0])
         is_trimmed = e.key == trimmed_key(e.cell, e.k, e.r) or (e.k == 0 and e.family == "P")
-        kind = "edges" if e.n == 2 and e.family != "TNT" else "trimmed" if is_trimmed else e.family
-        return (
-            (e.k, e.proxy)
-            if e.k == e.n
-            else (e.k, e.proxy, e.variant, on_edges, e.r * (e.n > 2), kind)
-        )
+        return e.k, e.proxy, e.variant, e.r, "trimmed" if is_trimmed else e.family
 
     if len(set(map(traces, elements))) > 1:
         names = " and ".join(str(element._id) for element in elements)
@@ -59,15 +57,13 @@ def number_dofs(mesh: Mesh, given: Any) -> tuple[list[Piece], int]:
     for shape in mesh._topology.shapes:
         size = 0
         for number, element in enumerate(elements):
-            dofs_on = dict(
-                zip(element.cell.faces(shape.n), element.face_dofs[shape.n], strict=True)
-            )
-            for column, dofs in enumerate(map(dofs_on.__getitem__, faces_of(element.cell, shape))):
+            all_faces = element.cell.faces(shape.n)
+            for column, face in enumerate(faces_of(element.cell, shape)):
+                dofs = element.face_dofs[shape.n][all_faces.index(face)]
                 if size := len(dofs):
-                    faces = mesh._topology.numbers(shape)[number][:, column, None]
-                    dof_maps[number][:, dofs.start : dofs.stop] = (
-                        dim + size * faces + np.arange(size)
-                    )
-        dim += size and size * mesh._topology.count(shape)
+                    firsts = dim + size * mesh._topology.numbers(shape)[number][:, column]
+                    dof_maps[number][:, dofs.start : dofs.stop] = firsts[:, None] + np.arange(size)
+        if size:
+            dim += size * mesh._topology.count(shape)
     pieces = zip(mesh.blocks, elements, map(frozen, dof_maps), strict=True)
     return [Piece(mesh, *piece) for piece in pieces], dim

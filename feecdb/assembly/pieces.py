@@ -69,11 +69,9 @@ class Piece(NamedTuple):
             return push_forward_matrices(jacobians, how.degree)
         scale = 1 / self._determinants(jacobians, cells)
         n = self.element.n
-        return (
-            scale
-            if how.proxy == "density"
-            else scale * proxy_matrix("div", n, n - 1) @ jacobians.mT
-        )
+        if how.proxy == "density":
+            return scale
+        return scale * proxy_matrix("div", n, n - 1) @ jacobians.mT  # type: ignore[no-any-return]
 
     def backward(self, how: Values, jacobians: Array, cells: Array) -> Array:
         """Give their inverses (cell, point, number, reference component)."""
@@ -119,22 +117,21 @@ class Piece(NamedTuple):
     def oriented(self, matrices: Array, cells: Array) -> Array:
         """Turn each cell's matrix A into T A Tᵀ."""
         ids = self.block.vertex_ids[cells]
-        return self.element.apply_orientation(
-            self.element.apply_orientation(matrices, ids), ids, axis=2
-        )
+        on_the_left = self.element.apply_orientation(matrices, ids)
+        return self.element.apply_orientation(on_the_left, ids, axis=2)
 
     def closure(self, facet: int) -> list[int]:
         """List the element's DOFs on a facet and on its own faces."""
         cell = self.element.cell
+        found: list[int] = []
         vertices = set(cell.faces(cell.n - 1)[facet])
-        return [
-            i
-            for d in range(cell.n)
-            for face, dofs in zip(cell.faces(d), self.element.face_dofs[d], strict=True)
-            if vertices.issuperset(face)
-            for i in dofs
-        ]
+        for d in range(cell.n):
+            for face, dofs in zip(cell.faces(d), self.element.face_dofs[d], strict=True):
+                if vertices.issuperset(face):
+                    found.extend(dofs)
+        return found
 
     def rule_degree(self, degree: int | None, margin: int) -> int:
         """Take a user's degree, or that of the reference mass matrix plus a margin."""
-        return self.element._rule(degree, "gauss").degree + margin * (degree is None)
+        chosen = self.element._rule(degree, "gauss").degree
+        return chosen + margin if degree is None else chosen

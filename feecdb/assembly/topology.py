@@ -50,16 +50,14 @@ class Topology:
     def numbers(self, shape: Cell) -> list[Array]:
         """Give, for each block, the number of each cell's faces of a shape: (cell, face)."""
         if shape not in self._numbers:
-            local = [np.array(faces_of(block.cell, shape), int) for block in self.blocks]
-            rows = [
-                np.sort(block.cells[:, faces.reshape(-1, len(shape.vertices))])
-                for block, faces in zip(self.blocks, local, strict=True)
-            ]
-            ranks = rank_rows(np.concatenate([each.reshape(-1, each.shape[2]) for each in rows]))
-            pieces = np.split(ranks, np.cumsum([each[..., 0].size for each in rows])[:-1])
-            plain = [
-                piece.reshape(each.shape[:2]) for piece, each in zip(pieces, rows, strict=True)
-            ]
+            width, vertices = len(shape.vertices), []
+            for block in self.blocks:
+                faces = np.array(faces_of(block.cell, shape), int).reshape(-1, width)
+                vertices.append(np.sort(block.cells[:, faces]))  # (cell, face, vertex)
+            ranks = rank_rows(np.concatenate([each.reshape(-1, width) for each in vertices]))
+            ends = np.cumsum([each[..., 0].size for each in vertices])
+            pieces = zip(np.split(ranks, ends[:-1]), vertices, strict=True)
+            plain = [piece.reshape(each.shape[:2]) for piece, each in pieces]
             self._numbers[shape] = self._linked(shape, plain) if self._links else plain
         return self._numbers[shape]
 
@@ -179,9 +177,9 @@ class Topology:
             shared = np.flatnonzero(np.diff(numbers[order]) == 0)
             # Each cell stands twice: as it is, and mirrored.
             other = cells[shared + 1] + count * (signs[shared] == signs[shared + 1])
-            pairs += [
-                np.column_stack([cells[shared] + s, (other + s) % (2 * count)]) for s in (0, count)
-            ]
+            for mirror in (0, count):
+                sides = cells[shared] + mirror, (other + mirror) % (2 * count)
+                pairs.append(np.column_stack(sides))
         as_it_is, mirrored = classes(2 * count, np.concatenate(pairs)).reshape(2, count)
         if (as_it_is == mirrored).any():
             raise InvalidArgument("the surface has no outward side: it cannot be oriented")

@@ -76,10 +76,8 @@ def _matches(key: Key, words: list[str]) -> bool:
     for entry in classical_names(key, synonyms=True) or [f"- {key.r}"]:
         name, degree = entry.lower().split()
         terms = [name, *_EPONYMS.get(name, "").split(), *common]
-        if all(
-            word in (degree, name + degree, *terms)
-            or (len(word) > 2 and any(t.startswith(word) for t in terms))
-            for word in words
-        ):
+        whole = {degree, name + degree, *terms}
+        starts = {term[:length] for term in terms for length in range(3, len(term))}
+        if (whole | starts).issuperset(words):
             return True
     return False

@@ -73,11 +73,13 @@ def _change(
     """
     n, degree = source.cell.n, max(source.degree, target.degree) + 1
     zero, sigmas = (0,) * n, alternators(n, k)
-    one_forms = [
-        Form.monomial(shifted(zero, n - 1, power), (i,))
-        - power * Form.monomial(shifted(shifted(zero, i, 1), n - 1, min(power, 0)), (n - 1,))
-        for i in range(n - 1)
-    ] + [Form.monomial(zero, (n - 1,))]
+    dz, one_forms = Form.monomial(zero, (n - 1,)), []
+    for i in range(n - 1):
+        # The last exponent is that of t.
+        across = Form.monomial(shifted(zero, n - 1, power), (i,))
+        upward = Form.monomial(shifted(shifted(zero, i, 1), n - 1, min(power, 0)), (n - 1,))
+        one_forms.append(across - power * upward)
+    one_forms.append(dz)
     terms = []
     for row, sigma in enumerate(sigmas):
         for ((*of_xi, of_t), tau), c in product_of(n, (one_forms[i] for i in sigma)).terms.items():
@@ -201,15 +203,12 @@ def values_at(modes: Modes, k: int, points: Array) -> Matrix:
 
 def lifted_weights(weights: ModalForms) -> ModalForms:
     """Give the weights on the square that take the same moments as some on the triangle."""
-    k, (xi, t, z) = (
-        weights.k,
-        (Form.affine(0, [1, 0]), Form.affine(1, [0, -1]), Form.affine(0, [0, 1])),
-    )
+    k = weights.k
+    xi, t, z = Form.affine(0, [1, 0]), Form.affine(1, [0, -1]), Form.affine(0, [0, 1])
     # ⟨u, w⟩ vol = u ∧ q, and q is pulled back. Taking the dual twice gives the sign (−1)^k.
     duals = [Form(terms.items()).dual() for terms in to_terms(weights)]
-    return from_forms(
-        cube(2), k, [(-1) ** k * q.substitute([xi.wedge(t), z], 2).dual() for q in duals]
-    )
+    pulled_back = [q.substitute([xi.wedge(t), z], 2) for q in duals]
+    return from_forms(cube(2), k, [(-1) ** k * q.dual() for q in pulled_back])
 
 
 def collapsed_faces(cone: Cell) -> dict[Face, Face]:

@@ -159,7 +159,8 @@ class Matrix:
             m, p, n = len(rows), len(inner), len(columns)
             # Measured: a product in Python costs as much as moving two entries to or from
             # FLINT, or as 200 products inside it.
-            if products > (m * p + p * n + m * n) / 2 + m * p * n / 200:
+            moved, multiplied = m * p + p * n + m * n, m * p * n
+            if products > moved / 2 + multiplied / 200:
                 dense = left.to_flint(rows, inner) * right.to_flint(inner, columns)
                 return Matrix.from_flint(dense, shape, rows, columns)
             is_rational = not (has_balls(left.values) or has_balls(right.values))

@@ -56,7 +56,9 @@ def normalised(forms: ModalForms) -> ModalForms:
     scales = []
     for row in map(slice, bounds, bounds[1:]):
         values = matrix.values[row].tolist()
-        scale = fmpq(math.lcm(*(int(x.q) for x in values)), math.gcd(*(int(x.p) for x in values)))
+        common_denominator = math.lcm(*(int(x.q) for x in values))
+        common_factor = math.gcd(*(int(x.p) for x in values))
+        scale = fmpq(common_denominator, common_factor)
         mean_square = sum(squares[row].tolist()) * scale**2 * inverse_volume
         while 2 * mean_square < 1:
             scale, mean_square = 2 * scale, 4 * mean_square

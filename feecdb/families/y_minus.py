@@ -21,17 +21,15 @@ def cone_over(base: Callable[[int, int], list[Form]], t: Form, k: int, r: int) -
     """
     n = len(next(iter(t.terms))[0])
 
-    def scaled(j: int) -> list[Form]:
-        return [
-            product_of(n, [t] * (m + j)).wedge(
-                Form((((*a, 0), s), c) for (a, s), c in u.terms.items())
-            )
-            for m in range(1, r + 1)
-            for u in base(j, m)
-        ]
+    def with_t(u: Form) -> Form:
+        return Form((((*alpha, 0), sigma), c) for (alpha, sigma), c in u.terms.items())
 
-    closed = [u.d() for u in scaled(k - 1)] if k else [product_of(n, [])]
-    return closed + scaled(k)
+    def a(j: int) -> list[Form]:
+        powers = {m: product_of(n, [t] * (m + j)) for m in range(1, r + 1)}
+        return [power.wedge(with_t(u)) for m, power in powers.items() for u in base(j, m)]
+
+    closed = [u.d() for u in a(k - 1)] if k else [product_of(n, [])]
+    return closed + a(k)
 
 
 class Pyramids(DerivedFamily):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -89,9 +89,8 @@ def _complete(cells: Cells, degree: int, points: list[Array]) -> Array:
     nodes, is_new = cells.nodes[:, columns], columns < 0
     if is_new.any():
         new = _functions(cells.layout, wanted[is_new]) @ points[0][cells.nodes]
-        nodes[:, is_new] = sum(map(len, points)) + np.arange(new[..., 0].size).reshape(
-            new.shape[:2]
-        )
+        numbers = sum(map(len, points)) + np.arange(new[..., 0].size)
+        nodes[:, is_new] = numbers.reshape(len(new), -1)
         points.append(new.reshape(-1, new.shape[2]))
     return nodes
 
@@ -131,12 +130,16 @@ def _merged(
     ranks = rank_rows(np.sort(np.concatenate([cells.vertices for cells in groups])))
     _, kept = np.unique(ranks, return_index=True)
     numbers = first + kept.argsort().argsort()[ranks]
-    for cells, own in zip(
-        groups, np.split(numbers, np.cumsum([len(g.nodes) for g in groups])), strict=False
-    ):
+    for cells, own in _shared_out(groups, numbers):
         for tag, rows in cells.tags.items():
             tags.setdefault(tag, []).append(own[rows])
     return nodes[np.sort(kept)]
+
+
+def _shared_out(groups: list[Cells], numbers: Array) -> Iterator[tuple[Cells, Array]]:
+    """Give each group its part of an array that has an entry for each of their cells."""
+    ends = np.cumsum([len(cells.nodes) for cells in groups])
+    return zip(groups, np.split(numbers, ends[:-1]), strict=True)
 
 
 def _add_lower_cells(mesh: Mesh, groups: list[Cells]) -> None:
@@ -147,13 +150,12 @@ def _add_lower_cells(mesh: Mesh, groups: list[Cells]) -> None:
         own = [cells for cells in groups if cells.layout.cell == shape]
         places = topology.find(shape, np.concatenate([cells.vertices for cells in own]))
         strays += shape.n > 0 and int((places < 0).sum())
-        for cells, found in zip(
-            own, np.split(places, np.cumsum([len(g.nodes) for g in own])), strict=False
-        ):
-            for tag, rows in cells.tags.items() if shape.n == topology.n - 1 else ():
-                tagged.setdefault(tag, []).append(
-                    topology.facets(shape, found[rows][found[rows] >= 0])
-                )
+        if shape.n < topology.n - 1:
+            continue
+        for cells, found in _shared_out(own, places):
+            for tag, rows in cells.tags.items():
+                chosen = found[rows]
+                tagged.setdefault(tag, []).append(topology.facets(shape, chosen[chosen >= 0]))
     mesh.facet_tags |= {
         tag: np.unique(np.concatenate(rows), axis=0) for tag, rows in tagged.items()
     }

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from feecdb.assembly.files.contents import POINT, Cells, Contents, sides
-from feecdb.assembly.files.node_orders import by_count
+from feecdb.assembly.files.node_orders import Layout, by_count
 from feecdb.assembly.tags import Tag
 from feecdb.errors import require
 
@@ -36,12 +36,20 @@ _SIDES = {
 
 def _tags(arrays: Any, prefix: str) -> Iterator[tuple[int, list[Tag]]]:
     """Yield the place from 1, and the number and any name, of each block or set."""
-    for place, number in enumerate(
-        arrays[f"{prefix}_prop1"][:] if f"{prefix}_prop1" in arrays else ()
-    ):
+    numbers = arrays[f"{prefix}_prop1"][:] if f"{prefix}_prop1" in arrays else ()
+    for place, number in enumerate(numbers):
         name = arrays[f"{prefix}_names"][place].tobytes() if f"{prefix}_names" in arrays else b""
         text = name.partition(b"\0")[0].decode(errors="replace").strip()
         yield place + 1, [int(number), text] if text else [int(number)]
+
+
+def _layout_of(kind: str, count: int) -> Layout:
+    if count == 1:
+        return POINT
+    shape = "triangle" if kind == "SHELL3" else _SHAPES.get(kind[:3])
+    if not shape or not (found := by_count("exodus", shape, count)):
+        raise ValueError(f"it has elements of the type {kind}, which are not supported")
+    return found
 
 
 def read(path: str) -> Contents:
@@ -57,17 +65,8 @@ def read(path: str) -> Contents:
         kinds = [arrays[f"connect{place}"].elem_type.upper() for place in places]
         for place, kind in zip(places, kinds, strict=True):
             nodes = np.array(arrays[f"connect{place}"][:], np.int64) - 1
-            shape = "triangle" if kind == "SHELL3" else _SHAPES.get(kind[:3])
-            found = (
-                POINT
-                if nodes.shape[1:] == (1,)
-                else shape and by_count("exodus", shape, nodes.shape[-1])
-            )
-            if not found:
-                raise ValueError(f"it has elements of the type {kind}, which are not supported")
-            contents.cells.append(
-                Cells(found, nodes, dict.fromkeys(tags.get(place, []), slice(None)))
-            )
+            in_block = dict.fromkeys(tags.get(place, []), slice(None))
+            contents.cells.append(Cells(_layout_of(kind, nodes.shape[-1]), nodes, in_block))
         contents.cells += list(_side_sets(arrays, contents, kinds))
     return contents
 
@@ -82,7 +81,6 @@ def _side_sets(arrays: Any, contents: Contents, kinds: list[str]) -> Iterator[Ce
             # A shell's first two sides are its faces.
             is_shell = "SHELL" in kind or (kind.startswith("TRI") and contents.points.shape[1] == 3)
             is_here = (start <= elements) & (elements < start + len(cells.nodes))
-            for side, vertices in enumerate(
-                _SIDES.get(cells.layout.cell.name, "").split(), 1 + 2 * is_shell
-            ):
+            edges_or_faces = _SIDES.get(cells.layout.cell.name, "").split()
+            for side, vertices in enumerate(edges_or_faces, 3 if is_shell else 1):
                 yield sides(cells, elements[is_here & (numbers == side)] - start, vertices, tags)

@@ -84,10 +84,10 @@ def _sections(data: bytes) -> Iterator[tuple[str, bytes]]:
 
 def can_read(start: bytes) -> bool:
     """Tell from its first bytes whether a file is in one of these formats."""
-    header = _HEADER.search(start)
-    return bool(
-        header and (header[1].startswith(b"2") or header[1] == b"4.1") and header[3] == b"8"
-    )
+    if not (header := _HEADER.search(start)):
+        return False
+    version, _, size_of_numbers = header.groups()
+    return (version.startswith(b"2") or version == b"4.1") and size_of_numbers == b"8"
 
 
 def read(data: bytes) -> Contents:
@@ -110,30 +110,29 @@ def read(data: bytes) -> Contents:
         elif name == "Nodes":
             nodes += _nodes_4(_Numbers(body, order)) if is_4 else [_nodes_2(body, order)]
         elif name == "Elements":
-            elements += (
-                _elements_4(_Numbers(body, order), groups) if is_4 else _elements_2(body, order)
-            )
+            found = _elements_4(_Numbers(body, order), groups) if is_4 else _elements_2(body, order)
+            elements += found
         elif name == "Periodic":
-            for link, (affine, pairs) in enumerate(
-                _links_4(_Numbers(body, order)) if is_4 else _links_2(body)
-            ):
-                periods.setdefault(tuple(affine.round(9)) or link, []).append(pairs)
+            links = _links_4(_Numbers(body, order)) if is_4 else _links_2(body)
+            # Links with the same affine map are parts of one period.
+            for number, (affine, pairs) in enumerate(links):
+                periods.setdefault(tuple(affine.round(9)) or number, []).append(pairs)
     if not nodes:
         raise ValueError("it has no $Nodes")
     labels, points = map(np.concatenate, zip(*nodes, strict=True))
-    contents = Contents(
-        points, periods=[renumbered(labels, np.concatenate(p)) for p in periods.values()]
-    )
+    joined = [renumbered(labels, np.concatenate(pairs)) for pairs in periods.values()]
+    contents = Contents(points, periods=joined)
     for number, used, physical in elements:
-        found = layout_of(number)
-        tags: list[Tag] = [abs(group) for group in physical if group]
-        tags += [
-            names[key] for key in ((found.cell.n, abs(group)) for group in physical) if key in names
-        ]
-        contents.cells.append(
-            Cells(found, renumbered(labels, used), dict.fromkeys(tags, slice(None)))
-        )
+        kind = layout_of(number)
+        tags = dict.fromkeys(_tags(kind.cell.n, physical, names), slice(None))
+        contents.cells.append(Cells(kind, renumbered(labels, used), tags))
     return contents
+
+
+def _tags(d: int, physical: list[int], names: dict[tuple[int, int], str]) -> list[Tag]:
+    """Give the groups' numbers and names. A minus sign only tells of an orientation."""
+    numbers = [abs(group) for group in physical if group]
+    return [*numbers, *(names[d, number] for number in numbers if (d, number) in names)]
 
 
 def _entities(numbers: _Numbers, partitioned: bool) -> dict[tuple[int, int], list[int]]:
@@ -190,9 +189,10 @@ def _nodes_2(body: bytes, order: str | None) -> tuple[Array, Array]:
 def _elements_2(body: bytes, order: str | None) -> Iterator[_Elements]:
     """Yield each run of elements that have one type and one physical group."""
     count, _, rest = body.partition(b"\n")
-    words = (
-        np.frombuffer(rest, f"{order}i4", len(rest) // 4) if order else np.array(rest.split(), int)
-    ).tolist()
+    if order:
+        words = np.frombuffer(rest, f"{order}i4", len(rest) // 4).tolist()
+    else:
+        words = list(map(int, rest.split()))
     runs: list[tuple[tuple[int, int], list[list[int]]]] = []
     place = left = 0
     widths: dict[int, int] = {}

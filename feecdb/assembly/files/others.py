@@ -114,24 +114,17 @@ def read(path: str, start: bytes) -> Contents:
                 f"it has cells of the type {kind}, which are not supported in this format"
             )
         found = _layout_of(kind, nodes.shape[1], _vtk_family(start))
-        degrees = data.get("HigherOrderDegrees", {})
-        if (
-            degrees
-            and "LAGRANGE" in kind
-            and (degrees[number][:, : found.cell.n] != found.degree).any()
-        ):
-            raise ValueError("it has cells whose degree differs from axis to axis")
+        if "LAGRANGE" in kind and "HigherOrderDegrees" in data:
+            degrees = data["HigherOrderDegrees"][number][:, : found.cell.n]
+            if (degrees != found.degree).any():
+                raise ValueError("it has cells whose degree differs from axis to axis")
         tags: dict[Tag, Array] = {}
         for name in numbered[:1]:
             tags |= _by_number(data[name][number], found.cell.n, field_data, names)
-        for name, rows in sets.items():
-            if (
-                not name.startswith("gmsh:")
-                and number < len(rows)
-                and rows[number] is not None
-                and len(rows[number])
-            ):
-                tags[name] = np.asarray(rows[number], int)
+        for name, by_block in sets.items():
+            rows = by_block[number] if number < len(by_block) else None
+            if rows is not None and len(rows) and not name.startswith("gmsh:"):
+                tags[name] = np.asarray(rows, int)
         contents.cells.append(Cells(found, np.asarray(nodes, np.int64), tags))
     return contents
 

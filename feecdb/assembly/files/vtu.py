@@ -47,39 +47,35 @@ def write_vtu(path: str | os.PathLike[str], fields: Mapping[str, tuple[Space, An
     points, types, sizes = [], [], []
     values: dict[str, list[Array]] = {name: [] for name in checked}
     for number, block in enumerate(mesh.blocks):
-        degrees = (
-            space.elements[number]._record.attributes["factor_degree"]
-            for space, _ in checked.values()
-        )
-        nodes, mirrored = _reference_nodes(block, max(block.degree, *degrees))
-        check_memory(os.fspath(path), 200 * len(block.cells) * len(nodes) * (1 + len(checked)))
-        for cells in batches(np.arange(len(block.cells)), nodes.size):
+        elements = [space.elements[number] for space, _ in checked.values()]
+        degree = max(block.degree, *(e._record.attributes["factor_degree"] for e in elements))
+        nodes, mirrored = _reference_nodes(block, degree)
+        count = len(block.cells)
+        check_memory(os.fspath(path), 200 * count * len(nodes) * (1 + len(checked)))
+        for cells in batches(np.arange(count), nodes.size):
             is_mirrored = _is_mirrored(mesh, block.numbers.start + cells)[:, None, None]
-            points.append(
-                np.where(is_mirrored, images(block, mirrored, cells), images(block, nodes, cells))
-            )
+            both = [images(block, x, cells) for x in (mirrored, nodes)]
+            points.append(np.where(is_mirrored, *both))
             for name, (space, dofs) in checked.items():
-                both = (
-                    space._pieces[number].evaluate(dofs, x, cells, False, True)[:, :, 0]
-                    for x in (mirrored, nodes)
-                )
-                values[name].append(np.where(is_mirrored, *both))
-        types.append(
-            np.full(len(block.cells), _TYPES[lifted_shape(block.cell, block.cell).name], np.uint8)
-        )
-        sizes.append(np.full(len(block.cells), len(nodes)))
+                piece = space._pieces[number]
+                both = [piece.evaluate(dofs, x, cells, False, True) for x in (mirrored, nodes)]
+                values[name].append(np.where(is_mirrored[..., None], *both)[:, :, 0])
+        shape = lifted_shape(block.cell, block.cell)
+        types.append(np.full(count, _TYPES[shape.name], np.uint8))
+        sizes.append(np.full(count, len(nodes)))
     arrays = dict(_real_parts({name: _joined(pieces) for name, pieces in values.items()}))
-    document = _document(
-        mesh, _joined(points, 3), np.concatenate(types), np.concatenate(sizes), arrays
-    )
+    cell_arrays = np.concatenate(types), np.concatenate(sizes)
+    document = _document(mesh, _joined(points, 3), *cell_arrays, arrays)
     write_bytes(os.fspath(path), tostring(document, "utf-8", xml_declaration=True))
+
+
+def _is_field(pair: object) -> bool:
+    return isinstance(pair, tuple) and len(pair) == 2 and isinstance(pair[0], Space)
 
 
 def _checked(fields: Any) -> tuple[Mesh, dict[str, tuple[Space, Array]]]:
     pairs = list(fields.values()) if isinstance(fields, Mapping) else []
-    if not pairs or not all(
-        isinstance(p, tuple) and len(p) == 2 and isinstance(p[0], Space) for p in pairs
-    ):
+    if not pairs or not all(map(_is_field, pairs)):
         raise InvalidArgument("fields must map one or more names to pairs (space, dofs)")
     mesh = pairs[0][0].mesh
     if any(space.mesh is not mesh for space, _ in pairs) or mesh.vertices.shape[1] > 3:
@@ -120,11 +116,11 @@ def _joined(pieces: list[Array], least_width: int = 1) -> Array:
 
 def _real_parts(arrays: dict[str, Array]) -> Iterator[tuple[str, Array]]:
     for name, array in arrays.items():
-        yield from (
-            [(f"{name}_real", array.real), (f"{name}_imag", array.imag)]
-            if np.iscomplexobj(array)
-            else [(name, array)]
-        )
+        if np.iscomplexobj(array):
+            yield f"{name}_real", array.real
+            yield f"{name}_imag", array.imag
+        else:
+            yield name, array
 
 
 def _add_array(parent: Element, name: str, array: Array) -> None:
