@@ -17,10 +17,6 @@ class FaceCount(NamedTuple):
     faces: int
     dofs_each: int
 
-    def __str__(self) -> str:
-        where = "inside" if self.faces == 1 else f"on each of {self.faces} {_plural(self.shape)}"
-        return f"{self.dofs_each} {where}"
-
 
 def _plural(shape: str) -> str:
     for ending, plural in ("ex", "ices"), ("hedron", "hedra"):
@@ -36,3 +32,13 @@ def dofs_by_face(key: Key) -> list[FaceCount]:
         FaceCount(s.n, names.get(s.n, s.name), len(faces), family.dofs_on(s, key.k, key.r))
         for s, faces in faces_by_shape(key.cell).items()
     ]
+
+
+def dofs_in_words(key: Key) -> list[tuple[int, str]]:
+    """Say how many DOFs the faces of each shape have, if any. Each comes with their dimension."""
+    found = []
+    for dimension, shape, faces, each in dofs_by_face(key):
+        where = f"on the {shape}" if faces == 1 else f"on each of {faces} {_plural(shape)}"
+        if each:
+            found.append((dimension, f"{each} {'inside' if dimension == key.n else where}"))
+    return found

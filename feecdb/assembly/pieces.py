@@ -71,7 +71,7 @@ class Piece(NamedTuple):
         n = self.element.n
         if how.proxy == "density":
             return scale
-        return scale * proxy_matrix("div", n, n - 1) @ jacobians.mT  # type: ignore[no-any-return]
+        return scale * proxy_matrix("div", n, n - 1) @ jacobians.mT
 
     def backward(self, how: Values, jacobians: Array, cells: Array) -> Array:
         """Give their inverses (cell, point, number, reference component)."""

@@ -7,7 +7,7 @@ from typing import Any
 from feecdb.calculus.indices import alternators
 from feecdb.classical import classical_names
 from feecdb.element.element import Element
-from feecdb.face_counts import dofs_by_face
+from feecdb.face_counts import dofs_by_face, dofs_in_words
 from feecdb.families import FAMILIES, VARIANTS
 from feecdb.keys import ElementId, variants_of
 
@@ -33,7 +33,7 @@ def describe(element: ElementId, max_degree: int, fingerprint: str) -> dict[str,
 def summary(element: Element) -> str:
     """Describe an element for a person."""
     key = element.key
-    on_faces = [str(count) for count in dofs_by_face(key) if count.dofs_each]
+    on_faces = [words for _, words in dofs_in_words(key)]
     components = ("∧".join(f"dx{i}" for i in sigma) or "1" for sigma in element.components)
     lines = {
         "classical names": ", ".join(classical_names(key, synonyms=True)),

@@ -17,14 +17,12 @@ from feecdb.families.spaces import Space
 
 def _rodrigues(n: int, axis: int, r: int, order: int) -> Form:
     """Differentiate (4x² − 1)^r along an axis: r times for Legendre's L, once less for B = ∫L."""
-    powers = [j for j in range(r + 1) if 2 * j >= order]
-    return Form(
-        (
-            (shifted((0,) * n, axis, 2 * j - order), ()),
-            (-4) ** j * math.comb(r, j) * math.perm(2 * j, order),
-        )
-        for j in powers
-    )
+    terms = []
+    for j in (j for j in range(r + 1) if 2 * j >= order):
+        exponents = shifted((0,) * n, axis, 2 * j - order)
+        coefficient = (-4) ** j * math.comb(r, j) * math.perm(2 * j, order)
+        terms.append(((exponents, ()), coefficient))
+    return Form(terms)
 
 
 def _extra_form(n: int, r: int, axes: Index, chosen: Index) -> Form:
@@ -43,7 +41,7 @@ class TiniestTensors(DerivedFamily):
     symbol = r"\mathcal{T}"
     shape_formula = (
         r"\mathcal{Q}_r\Lambda^k + \mathrm{span}\{m\sum_{i\in J}\pm B_{r+1}(x_i)"
-        r"\prod_{j\in J\setminus i}L_r(x_j)\,dx^{F\setminus i}\}"
+        r"\prod_{j\in J-i}L_r(x_j)\,dx^{F-i}\},\quad J\subset F,\ |F|={k+1}"
     )
     max_r = {1: 24, 2: 12, 3: 6, 4: 2}  # noqa: RUF012
     extra_degree = 1
@@ -53,13 +51,13 @@ class TiniestTensors(DerivedFamily):
         return cube(n)
 
     def shape_functions(self, n: int, k: int, r: int) -> Space:
-        extra = [
-            Form.monomial(multilinear).wedge(form)
-            for axes in alternators(n, k + 1)
-            for size in range(1, k + 2)
-            for form in (_extra_form(n, r, axes, chosen) for chosen in combinations(axes, size))
-            for multilinear in product(*((0,) if i in axes else (0, 1) for i in range(n)))
-        ]
+        extra = []
+        for axes in alternators(n, k + 1):
+            subsets = [chosen for size in range(1, k + 2) for chosen in combinations(axes, size)]
+            exponents = product(*((0,) if i in axes else (0, 1) for i in range(n)))
+            multilinear = list(map(Form.monomial, exponents))
+            for form in (_extra_form(n, r, axes, chosen) for chosen in subsets):
+                extra += [m.wedge(form) for m in multilinear]
         return Space(r, extra, in_each_variable=True)
 
     def dimension(self, n: int, k: int, r: int) -> int:

@@ -105,8 +105,9 @@ def _marks(key: Key, proxy: str | None, face: Face, count: int, is_hidden: bool)
     if not count:
         return []
     if count > MOST_MARKS[key.n][d]:
-        # An edge's count steps outward, to leave room for the polygon's own.
-        step = 0.07 * _unit(centre - points.mean(axis=0)) if d < key.n else 0
+        # An edge's count steps outward, to leave room for the triangle's own.
+        is_close = d < key.n and len(key.cell.factors) == 1
+        step = 0.07 * _unit(centre - points.mean(axis=0)) if is_close else 0
         return [Mark(face, d, is_hidden, centre + step, label=str(count))]
     axes = corners[list(neighbours(shape)[0])] - corners[0]
     places = centre + _offsets(axes, count, key.n, len(shape.factors) == 1)

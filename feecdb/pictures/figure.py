@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from feecdb.classical import classical_names
 from feecdb.errors import whole_number
-from feecdb.face_counts import dofs_by_face
+from feecdb.face_counts import dofs_in_words
 from feecdb.pictures.basis import draw_function
 from feecdb.pictures.diagram import COLOURS, HIDDEN_OPACITY, REACH, TINT_OPACITY, Mark, diagram
 
@@ -72,9 +72,8 @@ def _draw_diagram(element: Element) -> Figure:
     facts = " · ".join(filter(None, [f"{element.dim} DOFs", names, variant]))
     axes.set_title(f"${key.latex}$ on the {element.cell.name}\n{facts}")
     handles = [
-        Line2D([], [], marker="s", linestyle="", color=COLOURS[count.dimension], label=str(count))
-        for count in dofs_by_face(key)
-        if count.dofs_each
+        Line2D([], [], marker="s", linestyle="", color=COLOURS[d], label=words)
+        for d, words in dofs_in_words(key)
     ]
     figure.legend(handles=handles, loc="outside lower center", frameon=False, fontsize=9.5)
     return figure

@@ -6,7 +6,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from feecdb.classical import classical_names
-from feecdb.face_counts import dofs_by_face
+from feecdb.face_counts import dofs_in_words
 from feecdb.pictures.svg import diagram_svg
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def as_html(element: Element) -> str:
     lines = [
         f"{element.dim} DOFs, {element.sobolev} on the {element.cell.name}",
         ", ".join(classical_names(key, synonyms=True)),
-        *(str(count) for count in dofs_by_face(key) if count.dofs_each),
+        *(words for _, words in dofs_in_words(key)),
     ]
     text = "<br>".join(escape(line) for line in lines if line)
     return (

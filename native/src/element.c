@@ -15,8 +15,9 @@ static void read_facts(struct reader *reader) {
     element->r = read_integer(reader, "r", MAX_DEGREE / 2);
     element->dim = read_integer(reader, "dim", MAX_ENTRIES / MAX_COMPONENTS);
     expect(reader, element->dim > 0, "is 0");
-    element->max_degree = read_integer(reader, "max_degree", MAX_N * MAX_DEGREE);
-    element->factor_degree = read_integer(reader, "factor_degree", MAX_DEGREE / 2);
+    element->max_degree = read_integer(reader, "max_degree", n * (element->r + 1));
+    element->factor_degree =
+        read_integer(reader, "factor_degree", smaller(element->r + 1, MAX_DEGREE / 2));
     element->cell = read_cell(reader, "cell/factors");
     expect(reader, n > 0 && element->cell.n == n, "does not add up to n");
     element->variant = element->format > 1 ? read_text(reader, "variant") : "moments";

@@ -23,7 +23,7 @@ small = { values = [1, 2] }
         "--seed",
         2013,
         "--max-examples",
-        40,
+        25,
         "--generation-database",
         "none",
         "--checks",

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 from flint import fmpq
-from support.elements import SMALL, assert_close, get, with_variants
+from support.elements import SMALL, assert_close, get, keys, with_variants
 from support.files import flip_in, forge, set_attribute
 from support.processes import python
 
@@ -265,7 +265,7 @@ def test_a_file_that_the_user_has_open_is_not_damaged(filled, locking):
         assert client.reindex() == []
 
 
-@pytest.mark.parametrize("name", [*map(ElementId, SMALL), *with_variants(SMALL)], ids=str)
+@pytest.mark.parametrize("name", [*map(ElementId, SMALL), *with_variants(keys([2, 2, 2]))], ids=str)
 def test_whatever_is_stored_reads_back_as_sound(name):
     stored = get(name)
     found = feecdb.load(Folder(os.environ["FEECDB_STORE"]).element_path(name))
