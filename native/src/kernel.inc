@@ -116,6 +116,28 @@ static TARGET void VERSION(multiply)(const struct panels *matrix, const double *
     }
 }
 
+/* The same product the other way round: out (column, lanes). */
+static TARGET void VERSION(multiply_to_rows)(const struct panels *matrix, const double *psi,
+                                             int lanes, double *out) {
+    for (int first = 0; first < matrix->columns; first += PANEL) {
+        const struct panel *panel = &matrix->list[first / PANEL];
+        for (int p = 0; p < lanes; p += WIDTH) {
+            VECTOR sums[PANEL];
+            UNROLLED_FOR (int j = 0; j < PANEL; j++)
+                sums[j] = SPLAT(0.0);
+            for (int e = 0; e < panel->height; e++) {
+                const VECTOR mode = LOAD(psi + (size_t)panel->rows[e] * lanes + p);
+                const double *values = panel->values + (size_t)e * PANEL;
+                UNROLLED_FOR (int j = 0; j < PANEL; j++)
+                    sums[j] = MULTIPLY_ADD(SPLAT(values[j]), mode, sums[j]);
+            }
+            UNROLLED_FOR (int j = 0; j < PANEL; j++)
+                if (first + j < matrix->columns)
+                    STORE(out + (size_t)(first + j) * lanes + p, sums[j]);
+        }
+    }
+}
+
 static TARGET ALWAYS_INLINE void VERSION(panel_at_point)(const struct panel *panel,
                                                          const double *psi, double *out) {
     /* Two sums, so that a multiply-add need not wait for the one before. */
@@ -195,9 +217,11 @@ static TARGET ALWAYS_INLINE void VERSION(expand_lanes)(const struct product *pro
     /* The zeros are written a stretch at a time, which is then still in the cache. */
     for (int first = 0; first < dim; first += STRETCH) {
         const int last = smaller(first + STRETCH, dim);
-        for (int p = 0; p < count; p++)
-            memset(out + p * columns + (size_t)first * width, 0,
-                   (size_t)(last - first) * width * sizeof *out);
+        const size_t bytes = (size_t)(last - first) * width * sizeof *out;
+        if (dim <= STRETCH)
+            memset(out, 0, count * bytes);
+        for (int p = 0; p < count && dim > STRETCH; p++)
+            memset(out + p * columns + (size_t)first * width, 0, bytes);
         for (; entry < end && entry->dof < last; entry++) {
             double values[LANES];
             UNROLLED_FOR (int p = 0; p < LANES; p += WIDTH)
@@ -269,6 +293,7 @@ static const struct kernel VERSION(kernel) = {
     VERSION(recur),
     VERSION(differentiate),
     VERSION(multiply),
+    VERSION(multiply_to_rows),
     VERSION(multiply_one),
     VERSION(combine),
     VERSION(expand),

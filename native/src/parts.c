@@ -174,8 +174,8 @@ static void hold_derivative(struct mode_table *table, const int *order) {
         }
 }
 
-/* Fills out (point, DOF, component) with a derivative of u, or with du. */
-static void tabulate_part(struct mode_table *table, int form, const int *order, double *out) {
+/* Readies the modes for a derivative of u, or for du, and gives the matrix that multiplies them. */
+static const struct panels *ready_modes(struct mode_table *table, int form, const int *order) {
     const struct part *part = table->part;
     const struct panels *matrix = &part->forms[form];
     if (form == FEECDB_U && part->first[0].list && sum_of(order, part->modes.cell.n) == 1) {
@@ -186,5 +186,11 @@ static void tabulate_part(struct mode_table *table, int form, const int *order, 
         order = NULL;
     }
     hold_derivative(table, order);
+    return matrix;
+}
+
+/* Fills out (point, DOF, component) with that. */
+static void tabulate_part(struct mode_table *table, int form, const int *order, double *out) {
+    const struct panels *matrix = ready_modes(table, form, order);
     multiply(table->kernel, matrix, table->psi, &table->block, out);
 }

@@ -92,12 +92,10 @@ static void prepare_product(struct reader *reader, const struct factors *factors
             list_entries(reader, &term, 0, 0, 0);
         }
 
-    /* One buffer holds the rows, and another a part's modes and its table. */
+    /* One buffer holds the rows, and another a part's modes. */
     int most = product->rows;
-    for (int t = 0; t < product->table_count; t++) {
-        const struct factor_table *table = &product->tables[t];
-        most = larger(most, table->part->modes.count + table->part->forms[table->form].columns);
-    }
+    for (int t = 0; t < product->table_count; t++)
+        most = larger(most, product->tables[t].part->modes.count);
     product->block = block_capacity(most);
 }
 
@@ -158,15 +156,11 @@ static NEVER_INLINE void tabulate_factors(const feecdb_element *element, int for
         struct mode_table modes = {element->kernel, factor->part, *block, false, scratch};
         modes.block.points += factor->first_axis;
         double *own_rows = rows + factor->first_row * lanes;
-        double *table = lanes == 1 ? own_rows : scratch + factor->part->modes.count * lanes;
-        tabulate_part(&modes, factor->form, order + factor->first_axis, table);
-
-        const size_t columns = factor->part->forms[factor->form].columns;
-        for (size_t p = 0; p < lanes && lanes > 1; p++) {
-            const double *values = table + smaller((int)p, block->count - 1) * columns;
-            for (size_t j = 0; j < columns; j++)
-                own_rows[j * lanes + p] = values[j];
-        }
+        const struct panels *matrix = ready_modes(&modes, factor->form, order + factor->first_axis);
+        if (lanes == 1)
+            element->kernel->multiply_one(matrix, scratch, own_rows);
+        else
+            element->kernel->multiply_to_rows(matrix, scratch, block->lanes, own_rows);
     }
 }
 

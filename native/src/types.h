@@ -163,6 +163,7 @@ struct kernel {
     void (*recur)(const struct modes *, const struct coordinates *, int lanes, double *psi);
     void (*differentiate)(const struct part *, int axis, int lanes, double *psi);
     void (*multiply)(const struct panels *, const double *psi, const struct block *, double *out);
+    void (*multiply_to_rows)(const struct panels *, const double *, int, double *);
     void (*multiply_one)(const struct panels *, const double *psi, double *out);
     void (*combine)(const double *coefficients, int count, const double *psi, int lanes,
                     double *sums);
