@@ -20,7 +20,8 @@ napoleon_custom_sections = [("Attributes", "params_style")]
 def add_contents(app, name, source):
     """Take the site's contents from the table in the README, which links every page."""
     if name == root_doc:
-        pages = re.findall(r"^\| \[.*?\]\((.*?)\.md\)", source[0], re.MULTILINE)
+        table = source[0].partition("## Docs")[2]
+        pages = re.findall(r"^\| \[.*?\]\((.*?)\.md\)", table, re.MULTILINE)
         source[0] += "\n".join(["", "```{toctree}", ":hidden:", *pages, "docs/reference", "```"])
 
 

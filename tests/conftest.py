@@ -13,7 +13,6 @@ import numpy as np
 import pytest
 from hypothesis import settings
 from support.c_element import CElement, shared_library
-from support.postgres import Postgres
 from support.processes import TOKEN, serving
 
 import feecdb
@@ -87,6 +86,8 @@ def cli(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def postgres():
+    from support.postgres import Postgres  # The tests of the wheel run without its package.
+
     # The server may run as another user, who cannot enter pytest's private folders.
     with tempfile.TemporaryDirectory(prefix="feecdb-postgres-") as folder:
         server = Postgres(folder)

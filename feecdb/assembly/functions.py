@@ -10,6 +10,7 @@ import numpy as np
 from feecdb.arrays import Array
 from feecdb.assembly.blocks import batches, by_affinity, jacobians
 from feecdb.assembly.geometry import node_functions
+from feecdb.assembly.mesh import Mesh
 from feecdb.assembly.pieces import Piece
 from feecdb.calculus.quadrature import quadrature
 from feecdb.element.maps import volumes
@@ -106,16 +107,23 @@ def error_norm(
     return float(np.sqrt(square))
 
 
-def at_points(pieces: Sequence[Piece], dofs: Array, points: Any, d: bool, vectors: bool) -> Array:
-    """Evaluate forms with DOFs (DOF, function) at points in space: (point, function, number)."""
-    mesh = pieces[0].mesh
-    numbers, reference = mesh.locate(points)
+def located(mesh: Mesh, points: Any, tolerance: float) -> tuple[Array, Array]:
+    """Give each point's cell and reference coordinates, or refuse one that has none."""
+    numbers, reference = mesh.locate(points, tolerance=tolerance)
     if (numbers < 0).any():
         first = int(numbers.argmin())
         raise InvalidArgument(
             f"point {first}, {np.asarray(points)[first].tolist()}, is outside the mesh; "
-            "`mesh.locate` tells which are inside"
+            "`mesh.locate` tells which are inside, and tolerance= lets in those that are near"
         )
+    return numbers, reference
+
+
+def at_points(
+    pieces: Sequence[Piece], dofs: Array, places: tuple[Array, Array], d: bool, vectors: bool
+) -> Array:
+    """Evaluate forms with DOFs (DOF, function) at `located` points: (point, function, number)."""
+    mesh, (numbers, reference) = pieces[0].mesh, places
     width = pieces[0].values(d, vectors).width(mesh.vertices.shape[1])
     values = np.empty((len(numbers), dofs.shape[1], width), np.result_type(dofs, float))
     for piece in pieces:

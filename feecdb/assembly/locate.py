@@ -12,7 +12,7 @@ from feecdb.calculus.cells import Cell, factor_axes
 from feecdb.calculus.cones import is_cone
 
 #: How far outside a cell a point may lie, relative to the cell's size.
-_TOLERANCE = 1e-9
+_ROUND_OFF = 1e-9
 
 
 def _nearest_inside(cell: Cell, points: Array) -> Array:
@@ -49,7 +49,7 @@ class Locator:
         # A curved cell can bulge beyond its nodes.
         self._radii = 1.3 * np.linalg.norm(nodes - centres[:, None], axis=2).max(axis=1)
 
-    def locate(self, targets: Array) -> tuple[Array, Array]:
+    def locate(self, targets: Array, tolerance: float) -> tuple[Array, Array]:
         """Give each point's cell in the block, or −1, and its reference coordinates."""
         cells = np.full(len(targets), -1)
         points = np.full((len(targets), self._block.cell.n), np.nan)
@@ -59,14 +59,14 @@ class Locator:
             may_be_further = []
             for part in chunks(len(waiting), 2**15 // len(ranks)):
                 distances, nearest = self._tree.query(targets[waiting[part]], ranks)
-                rows, columns = (distances <= self._radii[nearest]).nonzero()
+                rows, columns = (distances <= self._radii[nearest] + tolerance).nonzero()
                 which, candidates = waiting[part][rows], nearest[rows, columns]
                 found, miss = _invert(self._block, candidates, targets[which])
-                is_hit = miss <= _TOLERANCE * self._radii[candidates]
-                cells[which[is_hit]], points[which[is_hit]] = candidates[is_hit], found[is_hit]
-                may_be_further.append(distances[:, -1] <= self._radii.max())
-            waiting, tried = (
-                waiting[np.concatenate(may_be_further) & (cells[waiting] < 0)],
-                ranks[-1],
-            )
+                hits = np.flatnonzero(miss <= _ROUND_OFF * self._radii[candidates] + tolerance)
+                nearest_first = hits[miss[hits].argsort(kind="stable")]
+                best = nearest_first[np.unique(which[nearest_first], return_index=True)[1]]
+                cells[which[best]], points[which[best]] = candidates[best], found[best]
+                may_be_further.append(distances[:, -1] <= self._radii.max() + tolerance)
+            waiting = waiting[np.concatenate(may_be_further) & (cells[waiting] < 0)]
+            tried = ranks[-1]
         return cells, points

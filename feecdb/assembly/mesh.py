@@ -215,12 +215,15 @@ class Mesh:
     def _locators(self) -> list[Locator]:
         return list(map(Locator, self.blocks))
 
-    def locate(self, points: ArrayLike) -> tuple[Array, Array]:
+    def locate(self, points: ArrayLike, *, tolerance: float = 0.0) -> tuple[Array, Array]:
         """Invert `map`.
 
         Parameters
         ----------
         points : array_like, shape (points, m)
+        tolerance : float
+            A point this far from the mesh stands for a nearby one in it. Points of a curved wall
+            or surface need that, since the mesh only approximates it.
 
         Returns
         -------
@@ -231,10 +234,15 @@ class Mesh:
         """
         x = as_points(points, self.vertices.shape[1]).astype(float)
         cells, reference = np.full(len(x), -1), np.full((len(x), self._n), np.nan)
-        for block, locator in zip(self.blocks, self._locators, strict=True):
-            waiting = np.flatnonzero(cells < 0)
-            found, reference[waiting] = locator.locate(x[waiting])
-            cells[waiting] = np.where(found < 0, -1, block.numbers.start + found)
+        distance = numbers("tolerance", tolerance, "iuf")
+        if distance.ndim or not 0 <= distance < np.inf:
+            raise InvalidArgument(f"tolerance must be a distance, found {tolerance!r}")
+        # A point that lies in one cell must not go to another that is merely near.
+        for allowed in sorted({0.0, float(distance)}):
+            for block, locator in zip(self.blocks, self._locators, strict=True):
+                waiting = np.flatnonzero(cells < 0)
+                found, reference[waiting] = locator.locate(x[waiting], allowed)
+                cells[waiting] = np.where(found < 0, -1, block.numbers.start + found)
         return cells, reference
 
     def _facets(self, facets: Any) -> Array:

@@ -169,7 +169,13 @@ class Space:
         return values if u.ndim == 2 else values[:, :, 0]
 
     def evaluate_at(
-        self, dofs: ArrayLike, points: ArrayLike, *, d: bool = False, vectors: bool = False
+        self,
+        dofs: ArrayLike,
+        points: ArrayLike,
+        *,
+        d: bool = False,
+        vectors: bool = False,
+        tolerance: float = 0.0,
     ) -> Array:
         """Evaluate a form, or with `d` its derivative, at points in space.
 
@@ -177,13 +183,16 @@ class Space:
         ----------
         dofs : array_like, shape (dim,) or (dim, functions)
         points : array_like, shape (points, m)
+        tolerance : float
+            As for `Mesh.locate`.
 
         Returns
         -------
         ndarray, shape (points, C(m, k)) or (points, functions, C(m, k))
         """
         u = as_dofs(dofs, self.dim)
-        values = functions.at_points(self._pieces, u.reshape(self.dim, -1), points, d, vectors)
+        places = functions.located(self.mesh, points, tolerance)
+        values = functions.at_points(self._pieces, u.reshape(self.dim, -1), places, d, vectors)
         return values if u.ndim == 2 else values[:, 0]
 
     def error_norm(
@@ -251,7 +260,8 @@ class Space:
 
         Parameters
         ----------
-        coefficient : number or function, optional
+        coefficient : optional
+            A number, a function that gives one at points, or a mapping from facets' tags to these.
 
         Returns
         -------
@@ -273,20 +283,31 @@ class Space:
         )
 
     def stokes_vector(
-        self, g: Any, facets: Any = None, *, degree: int | None = None, vectors: bool = False
+        self,
+        g: Any,
+        facets: Any = None,
+        *,
+        side: Any = None,
+        degree: int | None = None,
+        vectors: bool = False,
     ) -> Array:
         """Assemble the boundary term ∫ tr u_i ∧ tr g of Stokes' theorem, oriented outward.
 
         g is an (n − 1 − k)-form. With the outward normal ν, and in vectors, this is ∫ g u_i · ν for
         fluxes u, ∫ u_i g · ν for 0-forms, and ∫ (u_i × g) · ν for 1-forms in 3D.
 
+        Parameters
+        ----------
+        side : optional
+            For facets between two cells: the cells that ν leads out of, as tags or as a function
+            that maps the cells' centres (cells, m) to truth values.
+
         Returns
         -------
         ndarray, shape (dim,)
         """
-        return on_facets.stokes_vector(
-            self._pieces, self.dim, self._function(g), facets, degree, vectors
-        )
+        g, chosen = self._function(g), on_facets.seen_from(self.mesh, facets, side)
+        return on_facets.stokes_vector(self._pieces, self.dim, g, chosen, degree, vectors)
 
     def derivative_matrix(self, target: Space) -> csr_array:
         """Map the DOFs of u to those of du.

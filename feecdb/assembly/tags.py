@@ -54,7 +54,8 @@ def find_facets(topology: Topology, tag: Tag, facets: Any) -> Array:
         places = topology.find(shapes[length], rows) if is_valid else np.full(len(rows), -1)
         if (places < 0).any():
             raise InvalidArgument(
-                f"{rows[places.argmin()].tolist()}, with tag {tag!r}, is no facet"
+                f"{rows[places.argmin()].tolist()}, with tag {tag!r}, is no facet: "
+                "give each facet by its vertices"
             )
         found.append(topology.facets(shapes[length], np.unique(places)))
     return frozen(np.concatenate(found))

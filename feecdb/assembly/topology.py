@@ -121,6 +121,20 @@ class Topology:
             found.append(self.facets(shape, np.flatnonzero(np.bincount(numbers)[numbers] == 1)))
         return np.concatenate(found)
 
+    def across(self, facets: Array) -> Array:
+        """Give the same facets as the cells on their other side have them, or as they are."""
+        if self._links:
+            return Topology(self.blocks).across(facets)  # A period's two ends lie apart.
+        most = max(len(block.cell.faces(self.n - 1)) for block in self.blocks)
+        other = np.indices((self.blocks[-1].numbers.stop, most)).transpose(1, 2, 0)
+        for shape in self.facet_shapes:
+            numbers = self.flat_numbers(shape)
+            order = numbers.argsort(kind="stable")
+            shared = np.flatnonzero(np.diff(numbers[order]) == 0)
+            first, second = (self.facets(shape, order[shared + i]) for i in (0, 1))
+            other[*first.T], other[*second.T] = second, first
+        return other[*facets.T]  # type: ignore[no-any-return]
+
     def grouped(self, facets: Array) -> Iterator[tuple[int, int, Array]]:
         """Yield a block's number, a facet's number, and the block's cells that have that facet."""
         for number, block in enumerate(self.blocks):

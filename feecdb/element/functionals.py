@@ -106,7 +106,7 @@ class FaceMoments(FaceFunctionals):
         by_point = by_component[:, np.arange(by_component.shape[1]).reshape(width, -1).T.ravel()]
         if self._pull_back is None:
             return by_point
-        return by_point @ block_diag(list(self._pull_back.mT), format="csr")
+        return by_point @ block_diag(list(map(csr_array, self._pull_back.mT)), format="csr")
 
 
 class FaceBoxes(FaceFunctionals):

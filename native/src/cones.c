@@ -27,8 +27,10 @@ static void cone_modes_at(const struct modes *modes, const double *x, int lanes,
     for (int c = 1; c <= top; c++)
         powers[c] = powers[c - 1] * x[n - 1];
     double power_of_t = 1;
-    for (int c = top; c >= 0; c--, power_of_t *= t)
+    for (int c = top; c >= 0; c--) {
         powers[c] *= power_of_t;
+        power_of_t *= t;
+    }
 
     const int *alpha = modes->exponents;
     for (size_t i = 0; i < (size_t)modes->count; i++, alpha += n) {

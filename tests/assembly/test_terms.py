@@ -194,3 +194,36 @@ def test_a_scalar_n_form_is_a_function_and_no_density():
 def test_bad_terms(call, message, rng):
     with pytest.raises(feecdb.InvalidArgument, match=message):
         call(Space.trimmed(tagged_box(rng), 1, 1))
+
+
+def test_a_flux_through_inner_facets_needs_its_side(rng):
+    space = Space.trimmed(tagged_box(rng), 2, 1)
+    upward = space.interpolate(constant([0, 0, 3]), vectors=True)
+    flux = partial(space.stokes_vector, sympy.Integer(1), "middle")
+    for side, expected in ("low", 3), (7, -3), (lambda x: x[:, 2] > 0.5, -3):
+        assert_close(flux(side=side) @ upward, expected)
+    for side in (None, ["low", 7]):
+        with pytest.raises(feecdb.InvalidArgument, match="no outward side"):
+            flux(side=side)
+    assert_close(space.stokes_vector(sympy.Integer(1), "top") @ upward, 3)
+
+
+def test_a_coefficient_for_each_tag_of_facets(rng):
+    space, values = Space.trimmed(tagged_box(rng), 0, 1), {"top": 2, "middle": 1j}
+    assert_close(space.facet_mass_matrix(list(values), coefficient=values).sum(), 2 + 1j)
+    assert_close(space.facet_mass_matrix("top", coefficient=values).sum(), 2)
+    with pytest.raises(feecdb.InvalidArgument, match="no value for facet"):
+        space.facet_mass_matrix(coefficient=values)
+
+
+def test_points_of_a_curved_surface_are_found_with_a_tolerance(rng):
+    def dome(x):
+        return np.column_stack([x[:, :2], 0.3 * np.sin(2 * x[:, 0] + x[:, 1])])
+
+    flat = mixed_square(4)
+    mesh = curved(moved(flat, np.pad(flat.vertices, [(0, 0), (0, 1)])), dome, 3)
+    space, x = Space.trimmed(mesh, 0, 3), dome(rng.random((50, 2)))
+    assert (mesh.locate(x)[0] < 0).any()
+    u = space.interpolate(lambda x: x[:, 0])
+    assert_close(space.evaluate_at(u, x, tolerance=1e-3), x[:, :1], 1e-3)
+    assert mesh.locate([[0.5, 0.5, 0.4]], tolerance=1e-3)[0] == -1

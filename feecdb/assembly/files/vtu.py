@@ -41,7 +41,8 @@ def write_vtu(path: str | os.PathLike[str], fields: Mapping[str, tuple[Space, An
     path : str or path
     fields : mapping from str to (Space, array_like of shape (dim,))
         The name, space and DOFs of each form, all on one mesh in up to three dimensions. A complex
-        one becomes ``name_real`` and ``name_imag``. The cells' numbered tags become ``tag``.
+        one becomes ``name_real`` and ``name_imag``. The cells' numbered tags become ``tag``,
+        the last of them if a cell has several.
     """
     mesh, checked = _checked(fields)
     points, types, sizes = [], [], []
