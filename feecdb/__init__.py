@@ -8,7 +8,8 @@
 from feecdb._version import __version__
 from feecdb.calculus.cells import Cell
 from feecdb.calculus.quadrature import quadrature
-from feecdb.client.client import Client, get, load, named
+from feecdb.client.client import Client
+from feecdb.client.functions import get, load, named
 from feecdb.element.element import Element
 from feecdb.element.table import Table
 from feecdb.errors import (

@@ -7,7 +7,7 @@ import numpy as np
 from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell, factor_axes
 from feecdb.calculus.cones import is_cone
-from feecdb.client.client import get
+from feecdb.client.functions import get
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument
 from feecdb.families import FAMILIES

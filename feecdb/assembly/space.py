@@ -15,7 +15,7 @@ from feecdb.assembly import functions, matrices
 from feecdb.assembly.geometry import trimmed_key
 from feecdb.assembly.mesh import Mesh
 from feecdb.assembly.numbering import number_dofs
-from feecdb.client.client import get
+from feecdb.client.functions import get
 from feecdb.element.element import Element
 from feecdb.element.user_functions import as_callable
 from feecdb.errors import InvalidArgument

@@ -1,4 +1,4 @@
-"""The client, and the functions that use the default store."""
+"""The client: one store, local or remote."""
 
 from __future__ import annotations
 
@@ -11,12 +11,10 @@ from typing import Any
 from feecdb.calculus.cells import Cell
 from feecdb.client.local import LocalStore
 from feecdb.element.element import Element
-from feecdb.element.maps import allowed_proxies
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
 from feecdb.families import family_name, variant_names
 from feecdb.keys import ElementId, Key, make_id, make_key
 from feecdb.reports import Problem, Progress
-from feecdb.store.reading import read_proxy, read_record
 from feecdb.store.rows import Row, make_filters
 
 #: How many elements a client keeps in memory.
@@ -31,7 +29,8 @@ def cache_folder() -> str:
     return platformdirs.user_cache_dir("feecdb", appauthor=False)
 
 
-def _path_text(name: str, path: Any) -> str:
+def path_text(name: str, path: Any) -> str:
+    """Check an argument that is a path."""
     if not isinstance(path, (str, os.PathLike)) or not (text := os.fsdecode(path)) or "\0" in text:
         raise InvalidArgument(f"{name} must be a path, found {path!r}")
     return text
@@ -64,12 +63,12 @@ class Client:
     ) -> None:
         if location is None:
             location = os.environ.get("FEECDB_STORE") or cache_folder()
-        text = _path_text("a store's location", location)
+        text = path_text("a store's location", location)
         self._options = {"token": token, "mirror": mirror, "timeout": timeout}
         if "://" in text:
             from feecdb.client.remote import RemoteStore
 
-            folder = _path_text("mirror", mirror) if mirror else os.environ.get("FEECDB_MIRROR")
+            folder = path_text("mirror", mirror) if mirror else os.environ.get("FEECDB_MIRROR")
             self._store: LocalStore = RemoteStore(
                 text,
                 folder or os.path.join(cache_folder(), "mirror"),
@@ -297,7 +296,7 @@ class Client:
     def _forget(self) -> None:
         self._get.cache_clear()
         self._open.cache_clear()
-        _default_client.cache_clear()
+        default_client.cache_clear()
 
 
 def _check(store: LocalStore, family: Any, n: Any, k: Any, r: Any, variant: Any) -> ElementId:
@@ -317,67 +316,6 @@ def check_jobs(jobs: int | None) -> int | None:
 
 
 @lru_cache(maxsize=4)
-def _default_client(location: str | None) -> Client:
+def default_client(location: str | None) -> Client:
+    """Give the one client of `feecdb.get` for a location."""
     return Client(location or None)
-
-
-def get(
-    family: str, n: int, k: int, r: int, *, compute: bool = True, variant: str = "moments"
-) -> Element:
-    """Look up an element in the default store.
-
-    Parameters
-    ----------
-    family : {"P-", "P", "Q-", "S", "S-", "W-", "TNT", "Y-"}
-    n, k, r : int
-        The dimension, the form degree and the polynomial degree.
-    compute, variant
-        As for `Client.get`.
-
-    Returns
-    -------
-    Element
-    """
-    client = _default_client(os.environ.get("FEECDB_STORE"))
-    return client.get(family, n, k, r, compute=compute, variant=variant)
-
-
-def named(
-    name: str,
-    cell: str | Cell,
-    degree: int,
-    *,
-    compute: bool = True,
-    variant: str = "moments",
-    proxy: str | None = None,
-) -> Element:
-    """Look up an element by a classical name in the default store.
-
-    Parameters
-    ----------
-    name, cell, degree, compute, variant, proxy
-        As for `Client.named`: ``named("RT", "tetrahedron", 2)``.
-
-    Returns
-    -------
-    Element
-    """
-    client = _default_client(os.environ.get("FEECDB_STORE"))
-    return client.named(name, cell, degree, compute=compute, variant=variant, proxy=proxy)
-
-
-def load(path: str | os.PathLike[str]) -> Element:
-    """Read and check an exported HDF5 file. No store is used.
-
-    Parameters
-    ----------
-    path : str or path
-
-    Returns
-    -------
-    Element
-        With the proxy that it was exported with.
-    """
-    name = os.path.expanduser(_path_text("path", path))
-    element, proxy = Element(read_record(name)), read_proxy(name)
-    return element._with_proxy(proxy if proxy in allowed_proxies(element.n, element.k) else None)

@@ -1,5 +1,6 @@
 """VTK and Exodus files, held against VTK itself."""
 
+import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -75,6 +76,16 @@ def test_cells_map_as_in_vtk(kind, order, name, version, tmp_path):
     n = mesh.cell.n
     expected = [location(grid.GetCell(i))[0][:n] for i in range(grid.GetNumberOfCells())]
     assert_close(mesh.map([INSIDE[:n]])[:, 0], expected, 1e-11)
+
+
+def test_an_old_file_has_two_edges_of_the_hexahedron_exchanged(tmp_path):
+    path = saved(bent_grid("LAGRANGE_HEXAHEDRON", 3), tmp_path / "grid.vtu")
+    new = read_mesh(path).map([INSIDE])[0, 0]
+    path.write_bytes(re.sub(rb'version="2\.\d"', b'version="1.0"', path.read_bytes()))
+    with pytest.warns(feecdb.FeecWarning, match="fold over"):
+        old = read_mesh(path).map([INSIDE])[0, 0]
+    assert np.abs(old - new).max() > 1e-3
+    assert_close(old, location(loaded(path).GetCell(0))[0], 1e-11)
 
 
 def test_voxels_beside_hexahedra(tmp_path):

@@ -15,7 +15,7 @@ from feecdb.assembly.mesh import Mesh
 from feecdb.assembly.tags import Tag
 from feecdb.assembly.topology import rank_rows
 from feecdb.calculus.cells import Cell
-from feecdb.client.client import get
+from feecdb.client.functions import get
 from feecdb.errors import warn
 
 
