@@ -13,8 +13,8 @@ _CALLS = {
         ("P- P Q- W- Y-", "L2", "P, {p}, discontinuous=True"),
         ("P- Q-", "curl", "N1E, {r}"),
         ("P- Q-", "div", "RT, {r}"),
-        ("P", "curl", "N2E, {r}"),
-        ("P", "div", "BDM, {r}"),
+        ("P S", "curl", "N2E, {r}"),
+        ("P S", "div", "BDM, {r}"),
         ("S S-", "H1", "serendipity, {r}"),
         ("S S-", "L2", "DPC, {p}, discontinuous=True"),
     ),
@@ -56,15 +56,18 @@ _CALLS = {
         ("S S-", "L2", "FE_DGP<{n}>({p})"),
     ),
 }
+#: The library, family, n and k where the call gives another space: see docs/limits.md.
+_DIFFERENT = {("Basix", "S", 2, 1)}
 
 
 def other_names(key: Key, proxy: str | None) -> dict[str, str]:
     """Give the call in each library that has the space. None has cells above three dimensions."""
-    family, n, _, r = key
+    family, n, k, r = key
     degrees = {"n": n, "r": r, "q": r - 1, "p": r if FAMILIES[family].trimmed else r - 1}
     return {
         library: call.format(**degrees)
         for library, calls in _CALLS.items()
+        if (library, family, n, k) not in _DIFFERENT
         for families, kind, call in calls
         if n <= 3 and family in families.split() and kind == (proxy or key.sobolev)
     }

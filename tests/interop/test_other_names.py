@@ -24,7 +24,7 @@ def in_basix(call, cell, points):
     options = {"discontinuous": bool(discontinuous)}
     if family != "DPC":
         options["lagrange_variant"] = basix.LagrangeVariant[variant]
-    if family in ("DPC", "serendipity"):
+    if family in ("DPC", "serendipity") or (family in ("N2E", "BDM") and cell.name == "hexahedron"):
         options["dpc_variant"] = basix.DPCVariant.legendre
     kinds = basix.ElementFamily[family], basix.CellType[cell.name]
     return basix.create_element(*kinds, int(degree), **options).tabulate(0, points)[0]
