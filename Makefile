@@ -9,13 +9,16 @@ C_INCLUDES = $(shell pkg-config --cflags hdf5) \
 QUICK_TESTS := tests/calculus/test_calculus.py tests/element/test_evaluation.py \
 	tests/element/test_names.py tests/client/test_guest.py tests/points tests/project/test_format_*.py
 
+# The tests start many processes, which should not each compile feecdb anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: populate test lint site dolfinx newest bench load
 
 populate: .venv/with-all
 	$(BIN)/feecdb populate $(ARGS)
 
 test: .venv/with-test
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff check .
