@@ -6,13 +6,12 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 
 from feecdb.errors import TooLarge, size_text
 
 #: Looking the limits up takes longer than filling this many bytes.
 _SURELY_FITS = 2**24
-_PROC, _CGROUPS = Path("/proc/self"), Path("/sys/fs/cgroup")
+_PROC, _CGROUPS = "/proc/self", "/sys/fs/cgroup"
 
 
 def check_memory(what: str, size: float) -> None:
@@ -35,7 +34,7 @@ def _limits() -> Iterator[tuple[int, str]]:
     page = os.sysconf("SC_PAGE_SIZE")
     mapped = private = data = 0
     with suppress(OSError):
-        mapped, resident, shared, _, _, data, _ = map(int, (_PROC / "statm").read_text().split())
+        mapped, resident, shared, _, _, data, _ = map(int, _read(_PROC, "statm").split())
         private = resident - shared
     yield page * (os.sysconf("SC_PHYS_PAGES") - private), "this machine's memory"
     for limit in _cgroup_limits():
@@ -50,14 +49,20 @@ def _cgroup_limits() -> Iterator[int]:
     """Yield the limits of this process's control group and of those above it."""
     lines: list[str] = []
     with suppress(OSError):
-        lines = (_PROC / "cgroup").read_text().splitlines()
+        lines = _read(_PROC, "cgroup").splitlines()
     for line in lines:
         _, controllers, path = line.split(":", 2)
         if controllers and "memory" not in controllers.split(","):
             continue
         name = "memory.limit_in_bytes" if controllers else "memory.max"  # Version 1, or 2.
-        group = Path(path.lstrip("/"))
-        for folder in (group, *group.parents):
+        steps = [step for step in path.split("/") if step]
+        for depth in range(len(steps) + 1):
             # A group with no limit says "max", and a container sees only its own group.
             with suppress(OSError, ValueError):
-                yield int((_CGROUPS / controllers / folder / name).read_text())
+                yield int(_read(_CGROUPS, controllers, *steps[:depth], name))
+
+
+def _read(*path: str) -> str:
+    # Every look-up imports this module, and pathlib would add 4 ms to that.
+    with open(os.path.join(*path)) as file:
+        return file.read()
