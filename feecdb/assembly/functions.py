@@ -14,6 +14,7 @@ from feecdb.assembly.mesh import Mesh
 from feecdb.assembly.pieces import Piece
 from feecdb.calculus.quadrature import quadrature
 from feecdb.element.maps import volumes
+from feecdb.element.sparse import points_in_use
 from feecdb.errors import InvalidArgument
 from feecdb.keys import complex_degree
 
@@ -60,9 +61,7 @@ def interpolate(
             default = (default + how.degree) * piece.block.degree if curved else default
             points, matrix = element.interpolation(default if degree is None else degree)
             # f need be defined only where these DOFs look.
-            width = len(element.components)
-            used = np.unique(matrix[rows].indices // width)
-            columns = (width * used[:, None] + np.arange(width)).ravel()
+            used, columns = points_in_use(matrix[rows], len(element.components))
             points, matrix = points[used], matrix[:, columns]
             for batch in batches(cells, points.size):
                 values = piece.pulled_back(f, how, points, batch)

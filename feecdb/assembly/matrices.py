@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -68,7 +69,7 @@ def _has_short_sum(piece: Piece, d: bool, coefficient: Coefficient) -> bool:
 
 def _from_reference_matrices(piece: Piece, cells: Array, d: bool, coefficient: Any) -> Batches:
     element, block, how = piece.element, piece.block, piece.values(d, True)
-    size = element.dim * len(piece.table(d, element.cell.vertices[:1])[0, 0])
+    size = element.dim * math.comb(element.n, element.k + d)
     check_memory(f"the reference matrices of {element.key}", 8 * size**2)
 
     def sums(batch: Array, tensor: Array | None) -> Array:

@@ -121,6 +121,13 @@ class Topology:
             found.append(self.facets(shape, np.flatnonzero(np.bincount(numbers)[numbers] == 1)))
         return np.concatenate(found)
 
+    def _shared_places(self, shape: Cell) -> tuple[Array, Array]:
+        """Pair the places among `flat_numbers` that hold the same face."""
+        numbers = self.flat_numbers(shape)
+        order = numbers.argsort(kind="stable")
+        shared = np.flatnonzero(np.diff(numbers[order]) == 0)
+        return order[shared], order[shared + 1]
+
     def across(self, facets: Array) -> Array:
         """Give the same facets as the cells on their other side have them, or as they are."""
         if self._links:
@@ -128,10 +135,7 @@ class Topology:
         most = max(len(block.cell.faces(self.n - 1)) for block in self.blocks)
         other = np.indices((self.blocks[-1].numbers.stop, most)).transpose(1, 2, 0)
         for shape in self.facet_shapes:
-            numbers = self.flat_numbers(shape)
-            order = numbers.argsort(kind="stable")
-            shared = np.flatnonzero(np.diff(numbers[order]) == 0)
-            first, second = (self.facets(shape, order[shared + i]) for i in (0, 1))
+            first, second = (self.facets(shape, places) for places in self._shared_places(shape))
             other[*first.T], other[*second.T] = second, first
         return other[*facets.T]  # type: ignore[no-any-return]
 
@@ -185,14 +189,12 @@ class Topology:
         """Give signs that make all cells agree on their facets; each piece's first cell has +1."""
         count, pairs = self.blocks[-1].numbers.stop, []
         for shape in self.facet_shapes:
-            numbers = self.flat_numbers(shape)
-            order = numbers.argsort(kind="stable")
-            cells, signs = self.owners(shape)[order], self.induced_signs(shape)[order]
-            shared = np.flatnonzero(np.diff(numbers[order]) == 0)
+            first, second = self._shared_places(shape)
+            cells, signs = self.owners(shape), self.induced_signs(shape)
             # Each cell stands twice: as it is, and mirrored.
-            other = cells[shared + 1] + count * (signs[shared] == signs[shared + 1])
+            other = cells[second] + count * (signs[first] == signs[second])
             for mirror in (0, count):
-                sides = cells[shared] + mirror, (other + mirror) % (2 * count)
+                sides = cells[first] + mirror, (other + mirror) % (2 * count)
                 pairs.append(np.column_stack(sides))
         as_it_is, mirrored = classes(2 * count, np.concatenate(pairs)).reshape(2, count)
         if (as_it_is == mirrored).any():

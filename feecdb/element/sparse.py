@@ -35,6 +35,12 @@ def mass_matrix(cell: Cell, k: int, modes: Array, basis: csr_array, jacobian: Ar
     return csr_array((mass + mass.T) / 2)
 
 
+def points_in_use(rows: csr_array, width: int) -> tuple[Array, Array]:
+    """Give the points that some rows of an interpolation matrix look at, and their columns."""
+    points = np.unique(rows.indices // width)
+    return points, (width * points[:, None] + np.arange(width)).ravel()
+
+
 def mass_by_quadrature(k: int, weights: Array, values: Array, jacobian: Array) -> csr_array:
     """Form the same from a table (point, DOF, component), where the modes are not orthogonal."""
     pushed = values @ push_forward_matrices(jacobian, k)

@@ -18,6 +18,7 @@ from feecdb.exact.matrix import Matrix, rationals
 from feecdb.exact.operators import Modes
 from feecdb.families.kinds import Family, MomentFamily, ProductFamily
 from feecdb.families.spaces import Space
+from feecdb.lazy import lazy
 
 
 def splittings(cell: Cell, k: int) -> list[Index]:
@@ -83,15 +84,19 @@ class Moments:
     def _pulled_back(self, modes: Modes, images: Index) -> Matrix:
         return self.on_modes @ modes.pull_back(self.weights.k, self.weights.modes, images).T
 
+    @lazy
+    def _projection(self) -> Matrix:
+        """Takes a functional on the modes to the nearest combination of our moments."""
+        return self.weights.matrix.T @ inverse(self.on_modes @ self.weights.matrix.T)
+
     def combined(self, combination: Matrix) -> Moments:
         """Give the moments that are these combinations of ours."""
         return Moments(self.weights._replace(matrix=combination @ self.weights.matrix))
 
     def coordinates_of(self, others: ModalForms) -> Matrix:
         """Write other weights as combinations of ours."""
-        projection = self.weights.matrix.T @ inverse(self.on_modes @ self.weights.matrix.T)
         inside = others.in_modes(self.weights.modes).matrix
-        combination = Moments(self.weights._replace(matrix=inside)).on_modes @ projection
+        combination = Moments(self.weights._replace(matrix=inside)).on_modes @ self._projection
         if (
             len(inside.rows) < len(others.matrix.rows)
             or combination @ self.weights.matrix != inside
@@ -105,9 +110,8 @@ class Moments:
         The moments of g*u are Gᵀ times those of u, and Gᵀ follows by projection on the weights.
         """
         w = self.weights
-        projection = w.matrix.T @ inverse(self.on_modes @ w.matrix.T)
         moved = Matrix.stack([self._pulled_back(w.modes, g) for g in reflections(shape)])
-        transposes = moved @ projection
+        transposes = moved @ self._projection
         if transposes @ self.on_modes != moved:
             raise ArithmeticError(f"the weights on the {shape.name} lack its symmetry")
         g, j = np.divmod(transposes.rows, w.size)

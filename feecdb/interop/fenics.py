@@ -11,6 +11,7 @@ import numpy as np
 from feecdb.arrays import Array
 from feecdb.calculus.quadrature import quadrature
 from feecdb.element.maps import proxy_matrix
+from feecdb.element.sparse import points_in_use
 from feecdb.errors import InvalidArgument
 
 if TYPE_CHECKING:
@@ -91,8 +92,7 @@ def _functionals(element: Element, cell: Any, to_vector: Array) -> tuple[Any, An
     for d, ranges in enumerate(element.face_dofs):
         for face, dofs in zip(element.cell.faces(d), ranges, strict=True):
             rows = matrix[dofs.start : dofs.stop]
-            used = np.unique(rows.indices // width)
-            columns = (width * used[:, None] + np.arange(width)).ravel()
+            used, columns = points_in_use(rows, width)
             weights = rows[:, columns].toarray().reshape(len(dofs), len(used), width) @ to_vector
             on_face[face] = interpolator.points[used], weights.transpose(0, 2, 1)[..., None]
     found = [[on_face[tuple(face)] for face in faces] for faces in basix.topology(cell)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.assembly.files.node_orders import Layout, layout
+from feecdb.assembly.files.node_orders import FACE_NAMES, Layout, layout
 from feecdb.assembly.geometry import lagrange, node_functions, trimmed_key
 from feecdb.assembly.mesh import Mesh
 from feecdb.assembly.tags import Tag
@@ -44,7 +44,7 @@ class Contents:
 
 def sides(cells: Cells, rows: Array, vertices: str, tags: Sequence[Tag]) -> Cells:
     """Make tagged facets from one side of some cells, given by its vertices in the file's order."""
-    name = {2: "interval", 3: "triangle", 4: "quadrilateral"}[len(vertices)]
+    name = FACE_NAMES[len(vertices)]
     nodes = cells.nodes[rows][:, list(map(int, vertices))]
     return Cells(layout("vtk", name, 1), nodes, dict.fromkeys(tags, slice(None)))
 

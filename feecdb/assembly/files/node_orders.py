@@ -57,7 +57,7 @@ _EXODUS = _VTK | {
     "hexahedron": "01 12 23 30 04 15 26 37 45 56 67 74 inside 0123 4567 0374 1265 0154 3267",
     "prism": "01 12 20 03 14 25 34 45 53 0143 1254 2035",
 }
-_FACE_NAMES = {2: "interval", 3: "triangle", 4: "quadrilateral"}
+FACE_NAMES = {2: "interval", 3: "triangle", 4: "quadrilateral"}
 
 #: Gives the nodes inside a cell of some name and degree.
 Inside = Callable[[str, int], Array]
@@ -80,7 +80,7 @@ def _lattice(name: str, degree: int, faces: dict[str, str], inside: Inside) -> A
             continue
         first, *others = vertices[list(map(int, word))]
         axes = np.array([others[0], others[-1]][: len(others)]) - first
-        on_face = inside(_FACE_NAMES[len(word)], degree)
+        on_face = inside(FACE_NAMES[len(word)], degree)
         nodes.append(degree * first + on_face @ axes)
     return np.concatenate(nodes)
 
