@@ -204,7 +204,7 @@ class Space:
         degree: int | None = None,
         vectors: bool = False,
     ) -> float:
-        """Give the L² norm of u − f, or with `d` that of du − f. With no f, it is zero.
+        """Give the L² norm of u − f, or with `d` that of du − f. By default f is zero.
 
         Parameters
         ----------

@@ -1,1 +1,1 @@
-"""The HTTP service: an API under ``/v1``, and a indexed to browse."""
+"""The HTTP service: an API under ``/v1``, and a catalogue to browse."""
