@@ -10,6 +10,7 @@ from feecdb.families import FAMILIES, VARIANTS, family_name
 from feecdb.families.variants import DEFAULT_VARIANT
 
 MAX_N = max(n for family in FAMILIES.values() for n in family.max_r)
+FAMILY_NAMES, VARIANT_NAMES = tuple(FAMILIES), tuple(VARIANTS)
 
 
 class Key(NamedTuple):
