@@ -24,6 +24,7 @@ _LEFT_OUT = re.compile(
 )
 #: These would make the source differ from one build to the next.
 _OF_THE_BUILD = ("built_at", "build_seconds", "feecdb_version")
+_PARAMETERS = "(feecdb_element **element)"
 
 
 def default_name(element: Element) -> str:
@@ -67,6 +68,20 @@ def library_arrays(element: Element) -> Iterator[tuple[str, str, Array]]:
             yield name, "DOUBLE" if array.dtype.kind == "f" else f"INT{8 * array.itemsize}", array
 
 
+def _openers(element: Element, name: str | None) -> tuple[str, str]:
+    """Name the function that opens the element, and its twin that no other element has.
+
+    The header calls the twin. Otherwise, of two elements of one name in two libraries, the linker
+    would give all callers the first.
+    """
+    opener = f"{identifier(name or default_name(element))}_open"
+    return opener, f"{opener}_{element.fingerprint[:16]}_{element.proxy or 'none'}"
+
+
+def _declaration(function: str) -> list[str]:
+    return ["#ifdef __cplusplus", 'extern "C"', "#endif", f"int {function}{_PARAMETERS};", ""]
+
+
 def c_source(element: Element, name: str | None = None) -> bytes:
     """Write the arrays, and the function ``<name>_open`` that hands them to the library."""
     lines = [_banner(element), '#include "feecdb.h"', ""]
@@ -81,20 +96,20 @@ def c_source(element: Element, name: str | None = None) -> bytes:
         fields = [f'"{path}"', f"FEECDB_{kind}", array.ndim, f"{{{shape}}}", variable]
         fields += [array.nbytes, crc32(array.tobytes())]
         entries.append(f"    {{{', '.join(map(str, fields))}}},")
-    function = f"int {identifier(name or default_name(element))}_open(feecdb_element **element)"
     lines += ["", "static const feecdb_array arrays[] = {", *entries, "};", ""]
-    lines += ["#ifdef __cplusplus", 'extern "C"', "#endif", f"{function};", "", f"{function} {{"]
-    lines += ["    return feecdb_open_arrays(sizeof arrays / sizeof *arrays, arrays, element);"]
-    return "\n".join([*lines, "}", ""]).encode()
+    body = "    return feecdb_open_arrays(sizeof arrays / sizeof *arrays, arrays, element);"
+    for function in _openers(element, name):
+        lines += [*_declaration(function), f"int {function}{_PARAMETERS} {{", body, "}", ""]
+    return "\n".join(lines).encode()
 
 
 def c_header(element: Element, name: str | None = None) -> bytes:
     """Declare the function that `c_source` defines."""
-    name = identifier(name or default_name(element))
-    guard = f"FEECDB_ELEMENT_{name.upper()}_H"
+    opener, twin = _openers(element, name)
+    guard = f"FEECDB_ELEMENT_{twin}"
     lines = [_banner(element), f"#ifndef {guard}", f"#define {guard}", "", '#include "feecdb.h"']
-    lines += ["", "#ifdef __cplusplus", 'extern "C"', "#endif"]
-    lines += [f"int {name}_open(feecdb_element **element);", "", "#endif", ""]
+    lines += ["", "/* The linker cannot take another element of this name for this one. */"]
+    lines += [f"#define {opener} {twin}", "", *_declaration(opener), "#endif", ""]
     return "\n".join(lines).encode()
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -21,6 +22,8 @@ from feecdb.export.source.short_sums import ShortSum, short_sums
 
 _FUNCTIONS = {"u": "tabulate", "du": "tabulate_d", "partials": "tabulate_derivatives"}
 _LINE_WIDTH = 100
+#: Stands in a file for the hash of all its text, until that is known.
+_DIGEST = "@digest@"
 #: Up to this many sums and terms, C++ has them as statements. Those are several times faster than
 #: a table, but slow to compile.
 _MOST_SUMS, _MOST_TERMS = 450, 5200
@@ -144,9 +147,11 @@ def render(element: Element, language: str, name: str, rule: Rule) -> bytes:
     text = template.render(
         public,
         name=name,
+        digest=_DIGEST,
         head=head(description, base=1 if language == "matlab" else 0),
         is_product=description.factor_count > 1,
         tables=[table for table in tables if table.size],
     )
     # Python writes 1e-05, in which older versions of clippy see excess precision.
-    return re.sub(r"(?<=\de-)0", "", as_ascii(text)).encode()
+    text = re.sub(r"(?<=\de-)0", "", as_ascii(text))
+    return text.replace(_DIGEST, hashlib.sha256(text.encode()).hexdigest()[:16]).encode()
