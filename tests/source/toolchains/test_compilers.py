@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 from support.processes import CHECKOUT, run
 from support.requirements import imported, tool
-from support.source_files import DRIVERS, ELEMENTS, run_cpp, succeed, write_cases
+from support.source_files import DRIVERS, ELEMENTS, run_cpp, succeed, write_cases, write_source
+
+import feecdb
 
 #: A simplex with its sums written out and one with tables, a product, and the pyramid.
 KINDS = [
@@ -118,6 +120,34 @@ def test_rust_alone_and_without_std_passes_clippy(modules):
     clippy = tool("clippy-driver", package="rust-clippy")
     succeed(clippy, *options, "--edition=2021", "-Dclippy::all", "all.rs", cwd=folder)
     succeed(tool("rustc"), *options, f"{names[0]}.rs", cwd=folder)
+
+
+WITHOUT_STD = """
+#![no_std]
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! { loop {} }
+#[no_mangle]
+pub extern "C" fn first_function(x: f64, y: f64) -> f64 {
+    let mut u = [[0.0]; element::DIM];
+    element::tabulate(&[x, y], &mut u);
+    u[0][0]
+}
+"""
+
+
+def test_rust_as_a_crate_of_a_program_without_std(tmp_path):
+    write_source(tmp_path, feecdb.get("P", 2, 0, 1), "rust", "element")
+    (tmp_path / "program.rs").write_text(WITHOUT_STD)
+    rustc = tool("rustc"), "--edition=2021", "-O", "-Cpanic=abort"
+    succeed(*rustc, "--crate-type=lib", "element.rs", cwd=tmp_path)
+    crate = "--extern=element=libelement.rlib"
+    succeed(*rustc, "--crate-type=staticlib", crate, "program.rs", cwd=tmp_path)
+    main = (
+        "double first_function(double, double); int main() { return 8 * first_function(.5, .125); }"
+    )
+    (tmp_path / "main.c").write_text(main)
+    succeed(tool("cc"), "main.c", "libprogram.a", "-Wl,--gc-sections", cwd=tmp_path)
+    assert run("./a.out", cwd=tmp_path).returncode == 3
 
 
 def test_octave(tmp_path):
