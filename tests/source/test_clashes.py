@@ -1,10 +1,13 @@
-"""Generated C and C++ beside other files of the same name."""
+"""Generated C and C++ beside other files of the same name, and beside standard headers."""
 
 import pytest
 from support.compiling import compiled, library
 from support.processes import run
 from support.requirements import tool
-from support.source_files import succeed
+from support.source_files import succeed, write_source
+
+import feecdb
+from feecdb.export.source.names import C_LIBRARY_NAMES
 
 CALLER = """
 #include <cstdio>
@@ -79,3 +82,25 @@ def test_two_c_elements_of_one_name(cli, tmp_path, second, expected):
     succeed(*program, "./a.so", "./b.so", "-lm", cwd=tmp_path)
     assert succeed("./a.out", cwd=tmp_path).splitlines() == ["3 0", expected]
     assert "multiple definition of" in run(*program, "a.a", "b.a", "-lm", cwd=tmp_path).stderr
+
+
+STANDARD = "cmath complex csignal cstdio cstdlib cstring ctime iostream random thread unistd.h"
+USES = """
+int main() {
+    using namespace index;
+    double x[] = {0.125}, u[dim], v[2], w[2];
+    div::tabulate(x, u), gamma::tabulate(x, v), y1::tabulate(x, w);
+    std::cout << u[0] << ' ' << v[1] << ' ' << w[1] << ' ' << std::div(7, 2).rem;
+}
+"""
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["standard first", "standard last"])
+def test_names_that_standard_headers_declare(tmp_path, order):
+    for name in C_LIBRARY_NAMES:
+        write_source(tmp_path, feecdb.get("P", 1, 0, 1), "cpp", name)
+    headers = [f"<{name}>" for name in STANDARD.split()] + [f'"{n}.hpp"' for n in C_LIBRARY_NAMES]
+    includes = "".join(f"#include {header}\n" for header in headers[::order])
+    (tmp_path / "main.cpp").write_text(includes + USES)
+    succeed(tool("c++"), "-Wall", "main.cpp", cwd=tmp_path)
+    assert succeed("./a.out", cwd=tmp_path) == "0.875 0.125 0.125 1"

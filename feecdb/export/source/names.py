@@ -22,6 +22,17 @@ _CPP = """
     using virtual void volatile wchar_t while xor xor_eq
     main std linux unix errno NULL EOF FEECDB_FUNCTION FEECDB_UNROLL
 """
+#: The functions and variables of C++'s standard headers that are mathematics or words.
+C_LIBRARY_NAMES = """
+    abs acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh div drem erf erfc exp
+    exp10 exp2 expm1 fabs fadd fdim fdiv finite floor fma fmax fmin fmod fmul frexp fsub gamma
+    hypot j0 j1 jn labs ldexp ldiv lgamma log log10 log1p log2 logb modf nan pow remainder rint
+    round significand sin sincos sinh sqrt tan tanh tgamma trunc y0 y1 yn
+    abort access alarm basename clock clone close crypt daemon daylight dup environ exit ffs fork
+    free index kill link nice pause pipe printf profil puts qsort raise rand random read remove
+    rename revoke rewind rindex select signal sleep swab sync system time timezone truncate unlink
+    write
+""".split()  # noqa: SIM905
 _RUST = """
     abstract as async await become box break const continue crate do dyn else enum extern false
     final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self

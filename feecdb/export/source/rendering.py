@@ -17,6 +17,7 @@ from feecdb.element.element import Element
 from feecdb.export.source.description import Description, Table
 from feecdb.export.source.faces import alike
 from feecdb.export.source.head import as_ascii, head
+from feecdb.export.source.names import C_LIBRARY_NAMES
 from feecdb.export.source.polynomials import Polynomial
 from feecdb.export.source.short_sums import ShortSum, short_sums
 
@@ -148,6 +149,7 @@ def render(element: Element, language: str, name: str, rule: Rule) -> bytes:
         public,
         name=name,
         digest=_DIGEST,
+        c_library_names=C_LIBRARY_NAMES,
         head=head(description, base=1 if language == "matlab" else 0),
         is_product=description.factor_count > 1,
         tables=[table for table in tables if table.size],
