@@ -24,6 +24,7 @@ struct feecdb_element {
     struct face *faces;
     int shape_count;
     struct shape *shapes;
+    int most_shared_dofs; /* on one face, other than the cell itself */
 
     int positions; /* 1, or the number of factors of a product */
     int part_count;

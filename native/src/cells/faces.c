@@ -80,6 +80,8 @@ static void read_face_dofs(struct reader *reader, int count) {
         const struct face *face = &element->faces[f];
         expect(reader, face->facts.dof_count == face->shape->dof_count,
                "differs between faces of one shape");
+        if (f < count - 1)
+            element->most_shared_dofs = larger(element->most_shared_dofs, face->facts.dof_count);
     }
 }
 

@@ -16,7 +16,7 @@ struct shape {
     int reflection_count;
     const int *reflections;
     feecdb_sparse generators;
-    struct padded *ready; /* (matrix, order of the vertices), for small faces */
+    const struct padded *blocks[4]; /* of FEECDB_T and so on, by `order_of`, if the face is small */
 
     /* The plain functionals are moments or boxes. */
     int plain_count;

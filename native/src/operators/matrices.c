@@ -1,6 +1,5 @@
 /* The matrices T B^t D B T^t of a batch of cells, row by row: row i is B^t D^t (column i of B). */
 #include "../base/errors.h"
-#include "../base/indices.h"
 #include "../element.h"
 #include "operator.h"
 
@@ -31,15 +30,14 @@ static int prepare_columns(feecdb_operator *op, struct shared_plan *b, struct ba
 static int prepare_face_rows(struct matrices_call *call, struct allocation **memory) {
     const struct layout *layout = &call->op->layout;
     const feecdb_element *element = layout->element;
-    int most = 0;
     call->down = ALLOCATE(memory, element->dim, int);
     for (int f = 0; call->down && f < element->first_face[element->cell.n]; f++) {
         const feecdb_face *face = &element->faces[f].facts;
-        most = larger(most, face->dof_count);
         for (int i = 0; i < face->dof_count; i++)
             call->down[face->first_dof + i] = i * element->dim;
     }
-    call->face_rows = allocate(memory, (size_t)most * element->dim, layout->row_bytes);
+    const size_t rows = (size_t)element->most_shared_dofs * element->dim;
+    call->face_rows = allocate(memory, rows, layout->row_bytes);
     return call->down && call->face_rows ? FEECDB_OK : no_memory_for("the cells' matrices");
 }
 

@@ -97,11 +97,13 @@ int add_reflections(const feecdb_element *element, int cells, const int64_t *ver
                     struct reflection_store *store) {
     const size_t vertex_count = element->first_face[1];
     for (int f = element->first_face[1]; f < element->first_face[element->cell.n]; f++) {
-        if (element->faces[f].facts.dof_count == 0)
+        const struct face *face = &element->faces[f];
+        if (face->facts.dof_count == 0)
             continue;
         struct word words[MAX_LANES];
         for (int cell = 0; cell < cells; cell++)
-            find_word(&element->faces[f], vertex_ids + cell * vertex_count, &words[cell]);
+            find_word(face->shape, face->facts.vertices, vertex_ids + cell * vertex_count,
+                      &words[cell]);
         if (cells > 0 && !merge_words(f, cells, words, store))
             return no_memory_for("the orientation of the cells");
     }
