@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from feecdb.calculus.named_cells import CELLS
+from feecdb.calculus.named_cells import cell_named
 from feecdb.client.client import Client
 from feecdb.element.core import with_proxy
 from feecdb.element.element import Element
@@ -63,9 +63,9 @@ def parse_key(words: list[str]) -> tuple[Key, str | None]:
     for word in words:
         if word.startswith("-") and word.lstrip("-")[:1].isalpha():
             raise InvalidArgument(f"no such option: {word}")
-    if len(words) > 3 and words[-2].lower() in CELLS:
+    if len(words) > 3 and cell_named(words[-2]):
         words = [" ".join(words[:-2]), *words[-2:]]  # A long name needs no quotes.
-    if len(words) == 4 and words[1].lower() not in CELLS:
+    if len(words) == 4 and not cell_named(words[1]):
         return make_key(words[0], *map(_number, words[1:])), None
     if len(words) == 3 and words[1][:1].isalpha():
         return classical_key(words[0], words[1], _number(words[2]))
@@ -98,9 +98,10 @@ def check_choice(name: str, value: str, choices: Iterable[str]) -> str:
 def choose_format(
     given: str | None, output: str | None, suffixes: Mapping[str, str], default: str
 ) -> str:
-    """Take the format from its option, or else from the suffix of the output."""
+    """Take the format from its option, where h5 means hdf5, or else from the output's suffix."""
     if given is not None:
-        return check_choice("format", given, suffixes)
+        by_suffix = {suffix.lstrip("."): name for name, suffix in suffixes.items()}
+        return by_suffix.get(given.lower()) or check_choice("format", given, suffixes)
     if output in (None, "-") or os.path.isdir(output):
         return default
     suffix = os.path.splitext(output)[1].lower().replace(".hdf5", ".h5")

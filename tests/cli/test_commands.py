@@ -21,6 +21,7 @@ from support.files import flip_in
 from support.processes import FEECDB, environment, run
 
 import feecdb
+from feecdb.assembly import Mesh
 from feecdb.element.core import core_of
 from feecdb.element.kernel import describe_kernel
 from feecdb.export import output
@@ -56,6 +57,31 @@ def test_hdf5_is_written_here_and_holds_the_stores_file(cli, tmp_path, root):
     for arguments, path in ("-f HDF5 -o out", "out/S_3_1_2.h5"), ("-o mine.hdf5", "mine.hdf5"):
         assert cli(f"get S 3 1 2 {arguments}").status == 0
         assert feecdb.load(path) == feecdb.get("S", 3, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("short", "name"),
+    [
+        ("tri", "triangle"),
+        ("quad", "quadrilateral"),
+        ("Tet", "tetrahedron"),
+        ("hex", "hexahedron"),
+        ("wedge", "prism"),
+    ],
+)
+def test_a_cell_has_a_short_name(cli, short, name):
+    summary = cli(f"get DG {name} 0").out
+    assert cli(f"get Discontinuous Lagrange {short} 0") == (0, summary, "")
+    assert feecdb.named("CG", short, 1).cell.name == name
+    assert Mesh.box(short, 1).blocks[0].cell.name == name
+    assert np.array_equal(feecdb.quadrature(short, 2)[0], feecdb.quadrature(name, 2)[0])
+
+
+def test_a_format_may_be_named_by_its_suffix(cli):
+    assert feecdb.load(cli("get P 1 0 1 --format h5").out.strip()).dim == 2
+    assert cli("get P 1 0 1 -f TEX") == cli("get P 1 0 1 -f latex")
+    np.save("points.npy", [[0.25]])
+    assert h5py.is_hdf5(cli("tabulate P 1 0 1 --points points.npy -f h5").out.strip())
 
 
 def test_a_pipe_as_output_is_written_to_and_not_replaced(cli):
