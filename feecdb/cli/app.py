@@ -15,7 +15,6 @@ from feecdb.element.kernel import describe_kernel
 from feecdb.errors import FeecError, InvalidArgument
 
 app = typer.Typer(
-    add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -36,8 +35,8 @@ app.command(context_settings=_TAKES_KEY)(stores.remove)
 app.command()(stores.serve)
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
+def _show_version(context: typer.Context, wanted: bool) -> None:
+    if wanted and not context.resilient_parsing:  # Tab completion parses the line too.
         print(f"feecdb {__version__} ({describe_kernel()})")
         raise typer.Exit
 

@@ -10,13 +10,17 @@ from typing import Annotated
 import typer
 
 from feecdb.calculus.named_cells import cell_named
+from feecdb.calculus.quadrature import RULES
+from feecdb.cli.completion import key_words, with_commas
 from feecdb.client.client import Client
 from feecdb.element.core import with_proxy
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument
 from feecdb.families import VARIANTS
 from feecdb.naming.classical import classical_key
-from feecdb.naming.keys import Key, make_key
+from feecdb.naming.keys import VARIANT_NAMES, Key, make_key
+
+_PROXIES = ("curl", "div")
 
 KeyWords = Annotated[
     list[str],
@@ -24,6 +28,7 @@ KeyWords = Annotated[
         metavar="FAMILY N K R",
         help="A key such as S 3 1 2, or a classical name such as RT tetrahedron 2.",
         show_default=False,
+        autocompletion=key_words,
     ),
 ]
 Store = Annotated[
@@ -35,15 +40,30 @@ Store = Annotated[
 Output = Annotated[
     str | None, typer.Option("--output", "-o", help="The file or folder to write to.")
 ]
-Variant = Annotated[str, typer.Option(help=f"The basis: {', '.join(VARIANTS)}.")]
+Variant = Annotated[
+    str,
+    typer.Option(help=f"The basis: {', '.join(VARIANTS)}.", autocompletion=lambda: VARIANT_NAMES),
+]
 Variants = Annotated[
     list[str] | None,
-    typer.Option(help="A variant, several with commas, or all. Repeatable. Default: moments."),
+    typer.Option(
+        help="A variant, several with commas, or all. Repeatable. Default: moments.",
+        autocompletion=with_commas(*VARIANT_NAMES, "all"),
+    ),
 ]
 Proxy = Annotated[
-    str | None, typer.Option(help="For 1-forms in 2D: curl or div. A name such as RT implies it.")
+    str | None,
+    typer.Option(
+        help="For 1-forms in 2D: curl or div. A name such as RT implies it.",
+        autocompletion=lambda: _PROXIES,
+    ),
 ]
-RuleKind = Annotated[str, typer.Option(help="The kind of quadrature rule: gauss or compact.")]
+RuleKind = Annotated[
+    str,
+    typer.Option(
+        help="The kind of quadrature rule: gauss or compact.", autocompletion=lambda: RULES
+    ),
+]
 Compute = Annotated[bool, typer.Option(help="Build the element if it is not stored.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", help="Processes. Default: one per core.")]
 Scheduler = Annotated[
@@ -84,7 +104,7 @@ def open_element(
 ) -> Element:
     """Look up the element that the arguments name."""
     key, of_name = parse_key(words)
-    chosen = of_name if proxy is None else check_choice("proxy", proxy, ("curl", "div"))
+    chosen = of_name if proxy is None else check_choice("proxy", proxy, _PROXIES)
     return with_proxy(Client(store).get(*key, compute=compute, variant=variant), chosen)
 
 

@@ -22,6 +22,7 @@ from feecdb.cli.arguments import (
     output_path,
     parse_key,
 )
+from feecdb.cli.completion import listed_in
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument, require
 from feecdb.export.c_source import default_name, write_c
@@ -40,6 +41,7 @@ def get(
             "--format",
             "-f",
             help=f"One of {', '.join(FORMATS)}. Default: by the output's suffix.",
+            autocompletion=lambda: FORMATS,
         ),
     ] = None,
     output: Output = None,
@@ -113,7 +115,12 @@ def tabulate(
     derivatives: Annotated[int, typer.Option(help="The highest order of derivative.")] = 0,
     form: Annotated[
         str | None,
-        typer.Option("--format", "-f", help="csv, hdf5 or npz. Default: by the output's suffix."),
+        typer.Option(
+            "--format",
+            "-f",
+            help="csv, hdf5 or npz. Default: by the output's suffix.",
+            autocompletion=listed_in("feecdb.export.tabulation:SUFFIXES"),
+        ),
     ] = None,
     output: Output = None,
     variant: Variant = "moments",
@@ -146,7 +153,12 @@ def plot(
     basis: Annotated[int | None, typer.Option(help="Draw this basis function, from 0.")] = None,
     form: Annotated[
         str | None,
-        typer.Option("--format", "-f", help="png, svg or pdf. Default: by the output's suffix."),
+        typer.Option(
+            "--format",
+            "-f",
+            help="png, svg or pdf. Default: by the output's suffix.",
+            autocompletion=listed_in("feecdb.pictures.figure:MEDIA_TYPES"),
+        ),
     ] = None,
     output: Output = None,
     variant: Variant = "moments",

@@ -21,6 +21,7 @@ from feecdb.cli.arguments import (
     check_choice,
     parse_key,
 )
+from feecdb.cli.completion import ELEMENT_NAMES, listed_in, with_commas
 from feecdb.client.client import Client, store_of
 from feecdb.errors import InvalidArgument, require, size_text, whole_number
 from feecdb.naming.keys import id_of, make_id
@@ -28,7 +29,10 @@ from feecdb.records.reports import Problem
 
 Families = Annotated[
     list[str] | None,
-    typer.Option(help="A family or classical name, or several with commas. Default: all."),
+    typer.Option(
+        help="A family or classical name, or several with commas. Default: all.",
+        autocompletion=with_commas(*ELEMENT_NAMES),
+    ),
 ]
 N = Annotated[list[int] | None, typer.Option("--n", "-n", help="A dimension. Repeatable.")]
 K = Annotated[list[int] | None, typer.Option("--k", "-k", help="A form degree. Repeatable.")]
@@ -144,7 +148,15 @@ def list_elements(
     min_dim: Annotated[int | None, typer.Option(help="At least this many DOFs.")] = None,
     max_dim: Annotated[int | None, typer.Option(help="At most this many DOFs.")] = None,
     variant: Variants = None,
-    form: Annotated[str, typer.Option("--format", "-f", help="table, json or csv.")] = "table",
+    form: Annotated[
+        str,
+        typer.Option(
+            "--format",
+            "-f",
+            help="table, json or csv.",
+            autocompletion=listed_in("feecdb.export.listing:LISTINGS"),
+        ),
+    ] = "table",
     store: Store = None,
 ) -> None:
     """List the stored elements."""
