@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from feecdb.calculus.cells import Cell
-from feecdb.client.local import LocalStore
+from feecdb.client.local import NO_HOME, LocalStore
 from feecdb.element.core import with_proxy
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
@@ -24,10 +24,14 @@ MAX_JOBS = 1024
 
 
 def cache_folder() -> str:
-    """Give feecdb's part of the user's cache folder."""
+    """Give feecdb's part of the user's cache folder, or `NO_HOME` if there is none."""
     import platformdirs
 
-    return platformdirs.user_cache_dir("feecdb", appauthor=False)
+    try:
+        folder = platformdirs.user_cache_dir("feecdb", appauthor=False)
+    except RuntimeError:
+        return NO_HOME
+    return folder if os.path.isabs(folder) else NO_HOME  # Older versions leave the ~ in place.
 
 
 def path_text(name: str, path: Any) -> str:

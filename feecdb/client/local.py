@@ -27,9 +27,15 @@ if TYPE_CHECKING:
     from feecdb.index.indexed_folder import IndexedFolder
     from feecdb.sweep.plan import Plan
 
+#: The cache folder of a user without a home. It holds nothing, and cannot be made.
+NO_HOME = os.path.join(os.devnull, "feecdb")
+
 
 class LocalStore:
     """The elements in one folder, with an index at `index_url` or inside it."""
+
+    #: The environment variable that chooses the folder.
+    _VARIABLE = "FEECDB_STORE"
 
     def __init__(self, root: str, index_url: str | None) -> None:
         self.folder, self._index_url = Folder(root), index_url
@@ -88,8 +94,17 @@ class LocalStore:
                 warn(f"{self._cannot_write(error)}; the table is computed in memory")
         return table_arrays(element, rule)
 
+    @property
+    def _homeless(self) -> str | None:
+        """What to tell a user without a home."""
+        advice = f"there is no home folder to keep elements in: set {self._VARIABLE} to a folder"
+        return advice if self.folder.root.startswith(NO_HOME) else None
+
     def _cannot_write(self, error: OSError) -> str:
-        return f"cannot write to the store {self.folder.root}: {error.strerror or error}"
+        return (
+            self._homeless
+            or f"cannot write to the store {self.folder.root}: {error.strerror or error}"
+        )
 
     @contextmanager
     def _managing(self) -> Iterator[None]:
@@ -98,10 +113,18 @@ class LocalStore:
         except OSError as error:
             raise StoreError(f"cannot use the store {self.folder.root}: {error}") from None
 
+    def make_folder(self) -> None:
+        """Make the store, unless it is there."""
+        if self._homeless:
+            raise StoreError(self._homeless)
+        with self._managing():
+            os.makedirs(self.folder.root, exist_ok=True)
+
     def require_folder(self) -> None:
         """Raise `NotFound` if there is no store."""
         if not os.path.isdir(self.folder.root):
-            raise NotFound(f"there is no store at {self.folder.root}; `feecdb populate` makes one")
+            missing = f"there is no store at {self.folder.root}; `feecdb populate` makes one"
+            raise NotFound(self._homeless or missing)
 
     def find(self, filters: Filters) -> list[Row]:
         """Search the index."""
@@ -118,6 +141,7 @@ class LocalStore:
         """Run a sweep."""
         from feecdb.sweep.run import run_sweep
 
+        self.make_folder()
         with self._managing():
             return run_sweep(self.indexed, plan, jobs, scheduler, on_progress)
 

@@ -54,6 +54,8 @@ def _with_all(request: Mapping[str, Any]) -> Mapping[str, Any]:
 class RemoteStore(LocalStore):
     """A folder whose misses are downloaded, and whose searches and changes go to the service."""
 
+    _VARIABLE = "FEECDB_MIRROR"
+
     def __init__(self, url: str, mirror: str, token: str | None, timeout: float) -> None:
         self._service = Connection(url, token, timeout)
         super().__init__(mirror, None)

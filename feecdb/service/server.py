@@ -25,7 +25,7 @@ def run(
         require("distributed", "cluster")
     service = Service(store_of(client), check_token(token), check_jobs(jobs), scheduler)
     if token:
-        os.makedirs(client.location, exist_ok=True)
+        service.store.make_folder()
     elif not os.path.isdir(client.location):
         warn(f"there is no store at {client.location} yet; `feecdb populate` makes one")
     count = len(client.find(variant="all"))
