@@ -164,7 +164,7 @@ def list_elements(
 
     render = LISTINGS[check_choice("format", form, LISTINGS)]
     client, variants = Client(store), _split(variant) or "moments"
-    if store or os.environ.get("FEECDB_STORE"):  # The user's cache is made when first needed.
+    if store:  # The default store is made when first needed.
         store_of(client).require_folder()
     rows = client.find(
         _split(family), n, k, r, sobolev=sobolev, min_dim=min_dim, max_dim=max_dim, variant=variants

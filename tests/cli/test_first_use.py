@@ -17,6 +17,15 @@ main(sys.argv[1:])
 """
 
 
+@pytest.mark.parametrize("variable", ["FEECDB_STORE", "XDG_CACHE_HOME"])
+def test_the_default_store_is_empty_before_its_first_use(cli, root, monkeypatch, variable):
+    monkeypatch.delenv("FEECDB_STORE")
+    monkeypatch.setenv(variable, str(root))
+    assert cli("list -f json") == (0, "[]\n", "")
+    assert cli("list --store", root).status == 1
+    assert not root.exists()
+
+
 @pytest.mark.parametrize(
     ("line", "status", "out", "err"),
     [
