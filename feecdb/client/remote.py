@@ -24,6 +24,8 @@ from feecdb.sweep.plan import Plan
 
 #: How long a look-up waits for the service to build, before it builds here.
 BUILD_WAIT_SECONDS = 600
+#: How long a sweep is followed while its service gives no answer.
+RESTART_WAIT_SECONDS = 600
 _PAGE, _MOST_PAGES = 1000, 100
 
 
@@ -99,7 +101,7 @@ class RemoteStore(LocalStore):
                 raise
         with self._answers():
             sweep = self._service.call("PUT", _route(element))
-            failed = self._follow(sweep, None, BUILD_WAIT_SECONDS).failed
+            failed = self._follow(sweep, None, BUILD_WAIT_SECONDS, patience=0).failed
         if failed:
             raise Unreachable(
                 f"{self.location} could not build {element}: {failed.get(element.key)}"
@@ -141,8 +143,13 @@ class RemoteStore(LocalStore):
             raise StoreError(f"{self.location} does not answer as feecdb does: {error!r}") from None
 
     def _follow(
-        self, sweep: Any, on_progress: Callable[[Progress], object] | None, seconds: float
+        self,
+        sweep: Any,
+        on_progress: Callable[[Progress], object] | None,
+        seconds: float,
+        patience: float,
     ) -> Progress:
+        """Follow a sweep for `seconds`, through silences of up to `patience` seconds."""
         pause, deadline = 0.02, time.monotonic() + seconds
         while True:
             failed = {_id(entry).key: str(entry["message"]) for entry in sweep["failed"]}
@@ -158,7 +165,20 @@ class RemoteStore(LocalStore):
             if time.monotonic() > deadline:
                 raise Unreachable(f"{self.location} did not finish in {seconds:.0f} s")
             time.sleep(pause := min(1.5 * pause, 0.5))
-            sweep = self._service.call("GET", f"sweeps/{bytes.fromhex(sweep['id']).hex()}")
+            sweep = self._latest_state(bytes.fromhex(sweep["id"]).hex(), patience)
+
+    def _latest_state(self, sweep_id: str, patience: float) -> Any:
+        deadline, has_warned = time.monotonic() + patience, False
+        while True:
+            try:
+                return self._service.call("GET", f"sweeps/{sweep_id}")
+            except Unreachable as error:
+                news = f"{error}; the service resumes the sweep when it is back"
+            if time.monotonic() >= deadline:
+                raise Unreachable(news)
+            if not has_warned:
+                warn(f"{news}, so this waits up to {patience:.0f} s")
+                has_warned = True
 
     def require_folder(self) -> None:
         """Do nothing: the service has the folder."""
@@ -234,7 +254,7 @@ class RemoteStore(LocalStore):
                         f"upgrade feecdb on {self.location}: it is too old for this"
                     ) from None
                 sweep = self._service.call("POST", "sweeps", json=request)
-            return self._follow(sweep, on_progress, float("inf"))
+            return self._follow(sweep, on_progress, float("inf"), RESTART_WAIT_SECONDS)
 
     def _problems(self, route: str, **body: bool) -> list[Problem]:
         with self._answers():

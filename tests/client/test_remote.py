@@ -1,6 +1,7 @@
 """The remote client, against the real service and against servers that misbehave."""
 
 import hashlib
+import json
 
 import h5py
 import pytest
@@ -139,6 +140,22 @@ def test_bad_answers_never_reach_the_mirror(sound, small_store, mirror, tmp_path
                 feecdb.Client(url, timeout=10 if answer else 0.2).get(*KEY, compute=False)
             assert len(requests) == tries
         assert not [path for path in mirror.rglob("*") if path.is_file()]
+
+
+def sweep_answer(state, built):
+    sweep = {"id": "00", "state": state, "total": 2, "built": built, "skipped": 0}
+    return 200, {}, json.dumps(sweep | {"failed": [], "error": None, "fraction": 0}).encode()
+
+
+def test_a_sweep_is_followed_through_a_silence_but_not_for_ever(monkeypatch):
+    away = [(502, {}, b"a proxy's page")] * 9
+    answers = sweep_answer("running", 1), *away, sweep_answer("done", 2)
+    with misbehaving(*answers) as (url, _), pytest.warns(feecdb.FeecWarning) as warnings:
+        assert feecdb.Client(url).populate().built == 2
+    assert len(warnings) == 1
+    monkeypatch.setattr(remote, "RESTART_WAIT_SECONDS", 0)
+    with misbehaving(*answers) as (url, _), pytest.raises(feecdb.StoreError, match="resumes"):
+        feecdb.Client(url).populate()
 
 
 @pytest.mark.parametrize("body", [b"<html>", b"[]", b'{"items": [{}], "total": 1}'])
