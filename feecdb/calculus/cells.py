@@ -243,6 +243,28 @@ def faces_by_shape(cell: Cell) -> dict[Cell, tuple[Face, ...]]:
     return {s: tuple(f for f in shapes if shapes[f] == s) for s in dict.fromkeys(shapes.values())}
 
 
+def product_cell(cells: Sequence[Cell]) -> Cell:
+    """Multiply cells, each of which takes the next coordinates."""
+    return Cell(tuple(m for cell in cells for m in cell.factors))
+
+
+def vertex_grid(cells: Sequence[Cell]) -> Array:
+    """Give the number of each vertex of a product, with one axis for each cell's vertices."""
+    counts = [len(cell.vertices) for cell in cells]
+    return np.arange(math.prod(counts)).reshape(counts, order="F")
+
+
+@cache
+def factor_faces(cells: tuple[Cell, ...]) -> dict[Face, tuple[Face, ...]]:
+    """Map each face of a product of cells, in order, to the cells' faces whose product it is."""
+    grid = vertex_grid(cells)
+    found = {
+        tuple(grid[np.ix_(*faces)].ravel(order="F").tolist()): faces
+        for faces in product(*map(face_shapes, cells))
+    }
+    return {face: found[face] for face in face_shapes(product_cell(cells))}
+
+
 def count_faces(factor: Cell, d: int) -> int:
     """Count the d-faces of a simplex or cube without listing them."""
     n = factor.n

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -44,6 +45,11 @@ def graded_order(alpha: Index) -> tuple[int, Index]:
 def shifted(alpha: Index, axis: int, step: int) -> Index:
     """Add `step` to one entry of a multi-index."""
     return (*alpha[:axis], alpha[axis] + step, *alpha[axis + 1 :])
+
+
+def splittings(dimensions: Sequence[int], k: int) -> list[Index]:
+    """List the ways to share a form degree among some factors, in the order of the alternators."""
+    return [ks for ks in product(*(range(m, -1, -1) for m in dimensions)) if sum(ks) == k]
 
 
 def merged(sigma: Index, tau: Index) -> tuple[int, Index]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from feecdb.families import FAMILIES
-from feecdb.naming.face_counts import dofs_by_face
+from feecdb.naming.face_counts import FaceCounts
 from feecdb.naming.keys import Key
 
 #: A subscript or superscript that is a sum of multiples of letters, or the right side of one.
@@ -49,7 +49,8 @@ def shape_functions(key: Key) -> list[str]:
 def weights(key: Key) -> dict[int, str]:
     """Write the space of the moments' weights on the faces of each dimension that have any."""
     formula = FAMILIES[key.family].weight_formula
-    dimensions = (count.dimension for count in dofs_by_face(key) if count.dofs_each and formula)
+    groups = FaceCounts.of(key).grouped()
+    dimensions = (group.dimension for group in groups if group.dofs_each and formula)
     return {d: _weights_on(formula, d, key) for d in dimensions if d}
 
 

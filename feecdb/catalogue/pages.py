@@ -24,6 +24,7 @@ from feecdb.export.source.description import MAX_NUMBERS, count_numbers
 from feecdb.export.summary import describe
 from feecdb.families import FAMILIES, VARIANTS
 from feecdb.naming.classical import classical_names
+from feecdb.naming.face_counts import FaceCounts
 from feecdb.naming.keys import ElementId, Key, id_of
 from feecdb.pictures.svg import diagram_svg
 
@@ -59,7 +60,8 @@ _templates.globals.update(
     variants=VARIANTS,
     version=__version__,
     names=classical_names,
-    diagram=lambda *key, **options: Markup(diagram_svg(*key, **options)),
+    diagram=lambda *arguments, **options: Markup(diagram_svg(*arguments, **options)),
+    face_counts=FaceCounts.of,
     asked_proxy=_asked_proxy,
     path=_path,
     query=query,
@@ -135,7 +137,8 @@ def element_page(
         element=element,
         key=key,
         proxy=proxy,
-        about=describe(id_of(element), element.max_degree, element.fingerprint),
+        about=describe(element),
+        dofs=core_of(element).record.face_counts,
         origin=origin(key, element.proxy),
         shape_functions=definitions.shape_functions(key),
         weights=definitions.weights(key),

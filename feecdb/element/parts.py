@@ -24,7 +24,7 @@ class Part:
     def __init__(self, record: Record, number: int) -> None:
         self._arrays, self._path = record.arrays, f"parts/{number}"
         factors = tuple(self._arrays[f"{self._path}/factors"].tolist())
-        whole = record.key.cell
+        whole = record.cell
         self.cell = whole if factors == whole.factors else Cell(factors)
         self.k: int = self._arrays[f"{self._path}/components"].shape[1]
         #: (mode, n)
@@ -36,7 +36,6 @@ class Part:
             self.cell.n, -1, len(self.exponents)
         )
         self._chart = chart_of(self.cell)
-        self._has_stored_d = record.has_d_coefficients
         self._is_used: Array = np.count_nonzero(self.coefficients, axis=0) > 0
         self._width = math.comb(self.cell.n, self.k)
         self.dim = len(self.coefficients) // self._width
@@ -50,7 +49,7 @@ class Part:
 
         A record holds it where the rounded terms of a derivative would fail to cancel.
         """
-        if self._has_stored_d:
+        if f"{self._path}/d_coefficients/shape" in self._arrays:
             return self._by_mode("d_coefficients")
         n, count = self.cell.n, len(self.exponents)
         u = self.coefficients.reshape(self.dim, self._width, count)

@@ -13,9 +13,8 @@ from feecdb.arrays import Array
 from feecdb.calculus.charts import chart_of
 from feecdb.calculus.forms import Form
 from feecdb.exact.charts import exact_chart
-from feecdb.exact.definition import Definition
 from feecdb.exact.expansions import ModalForms, mapped
-from feecdb.exact.stored import ENTRY_BYTES, exactly, multiplied_out, solved_parts
+from feecdb.exact.stored import ENTRY_BYTES, exactly, multiplied_out, solved_dofs, solved_parts
 from feecdb.memory import check_memory
 from feecdb.records.record import Record
 
@@ -23,7 +22,7 @@ from feecdb.records.record import Record
 def wedge(source: Record, target: Record, form: Form) -> dict[str, Array]:
     """Lay out the matrix ``product`` of u ↦ form ∧ u."""
     _check_size(source, [form])
-    cell = source.key.cell
+    cell = source.cell
     on_domain = form.substitute(chart_of(cell).coordinates(), cell.n)
     return _interpolated(source, target, lambda u: mapped(u, on_domain.wedge, target.key.k))
 
@@ -31,7 +30,7 @@ def wedge(source: Record, target: Record, form: Form) -> dict[str, Array]:
 def contraction(source: Record, target: Record, field: Sequence[Form]) -> dict[str, Array]:
     """Lay out the matrix ``product`` of u ↦ u ⌟ field."""
     _check_size(source, field)
-    chart = exact_chart(source.key.cell)
+    chart = exact_chart(source.cell)
     return _interpolated(source, target, lambda u: chart.contracted(u, field))
 
 
@@ -40,7 +39,7 @@ def _interpolated(
 ) -> dict[str, Array]:
     def lay_out() -> dict[str, Array]:
         basis = multiplied_out(source, [part.basis for part in solved_parts(source)])
-        return Definition.of(target.id).interpolate(operation(basis)).to_arrays("product")
+        return solved_dofs(target).of(operation(basis)).to_arrays("product")
 
     return exactly(lay_out, source, target)
 
@@ -48,6 +47,6 @@ def _interpolated(
 def _check_size(source: Record, polynomials: Sequence[Form]) -> None:
     """Bound the change between monomials and modes on the cell's largest factor."""
     added = max((sum(alpha) for each in polynomials for alpha, _ in each.terms), default=0)
-    m, degree = max(source.key.cell.factors), source.attributes["factor_degree"] + added
+    m, degree = max(source.cell.factors), source.attributes["factor_degree"] + added
     size = ENTRY_BYTES * math.comb(m + degree, m) ** 2 // 2
     check_memory(f"the product of {source.id} with a polynomial of degree {added}", size)

@@ -7,43 +7,22 @@ that have a length, and so a value if none has.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import product
 
 import numpy as np
 from flint import fmpq
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import Cell, Face, affine_map, reflections, simplex
-from feecdb.calculus.charts import chart_of
+from feecdb.calculus.cells import Cell, Face, affine_map, reflections
 from feecdb.calculus.indices import alternators, compound
 from feecdb.exact.balls import nearest_double
 from feecdb.exact.charts import exact_chart
 from feecdb.exact.matrix import Matrix
-from feecdb.exact.moments import splittings
 from feecdb.exact.operators import Modes
-from feecdb.families.kinds import Family
-from feecdb.families.variants import Box, NodalVariant
+from feecdb.families.variants import Box
 
 
-def boxes_on(family: Family, variant: NodalVariant, shape: Cell, k: int, r: int) -> list[Box]:
-    """List the DOFs on a face. On a product of simplices they are the products of the factors'."""
-
-    def on_factor(factor: Cell, i: int) -> list[Box]:
-        is_trimmed_top = i > 0 and not family.trimmed
-        return variant.boxes(factor, i, r - is_trimmed_top)
-
-    if not family.dofs_on(shape, k, r):
-        return []
-    if len(shape.factors) <= 1 or chart_of(shape).domain != shape:
-        return on_factor(shape, k)
-    return [
-        _product_box(factors)
-        for ks in splittings(shape, k)
-        for factors in product(*map(on_factor, map(simplex, shape.factors), ks))
-    ]
-
-
-def _product_box(factors: Sequence[Box]) -> Box:
+def product_box(factors: Sequence[Box]) -> Box:
+    """Multiply boxes, each of which takes the next coordinates."""
     whole = Box((), (), ())
     for corner, lengths, component in factors:
         component = tuple(len(whole.corner) + axis for axis in component)
@@ -60,7 +39,7 @@ class Boxes:
     """The DOFs on one shape of face, as arrays with a row for each box."""
 
     def __init__(self, shape: Cell, k: int, boxes: Sequence[Box]) -> None:
-        self.k, self.size = k, len(boxes)
+        self.k, self.boxes, self.size = k, boxes, len(boxes)
         size = self.size, shape.n
         self.corners = np.array([box.corner for box in boxes], object).reshape(size) + fmpq(0)
         self.lengths = np.array([box.lengths for box in boxes], object).reshape(size) + fmpq(0)

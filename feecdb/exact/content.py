@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import affine_map, face_shapes, faces_by_shape, reflections
+from feecdb.calculus.cells import Face, affine_map, face_shapes
 from feecdb.calculus.charts import chart_of
 from feecdb.calculus.indices import alternators
 from feecdb.exact.balls import with_certainty
 from feecdb.exact.boxes import Boxes, rounded
 from feecdb.exact.charts import exact_chart
 from feecdb.exact.definition import Definition
-from feecdb.exact.dofs import Dofs
+from feecdb.exact.dofs import Dofs, Kind
 from feecdb.exact.dual import prove_dual
 from feecdb.exact.matrix import Matrix
 from feecdb.exact.moments import Moments
 from feecdb.families import VARIANTS
-from feecdb.naming.keys import ElementId
+from feecdb.naming.keys import ElementId, complex_degree
 from feecdb.records.record import Record, fingerprint
 
 
@@ -43,10 +43,12 @@ def _record(element: ElementId) -> Record:
         raise ArithmeticError(f"{dofs.numbers.size} DOFs, where {key.dim} were expected")
     d = following and definition.derivative(Definition.of(following))
     arrays |= (d or Matrix.from_entries((0, key.dim), [])).to_arrays("d")
+    arrays["interpolation/degree"] = np.array([complex_degree(key)])
 
     is_polynomial = chart_of(key.cell).is_polynomial
     attributes = key._asdict() | _degrees(arrays, is_polynomial)
     attributes |= {"dim": key.dim, "sobolev": key.sobolev, "d_target": str(key.next() or "none")}
+    attributes["format_version"] = element.format
     attributes["fingerprint"] = fingerprint(element, arrays)
     if element.format > 1:
         attributes |= {
@@ -80,18 +82,11 @@ def _degrees(arrays: dict[str, Array], is_polynomial: bool) -> dict[str, Any]:
 
 def _basis_arrays(element: Definition) -> dict[str, Array]:
     """Lay out the parts, and which of their functions each basis function is the product of."""
-    if not element.is_product:
-        rows = np.arange(element.dofs.numbers.size)[:, None]
-        part = _part_arrays(0, element)
-        return part | {"product/parts": np.zeros_like(rows), "product/rows": rows}
-    numbering, sizes = element.product, element.cell.factors
-    factors = sorted({pair for ks in numbering.blocks for pair in zip(sizes, ks, strict=True)})
-    number = np.zeros((element.cell.n + 1,) * 2, int)
-    arrays = {"product/rows": numbering.rows}
-    for part_number, (m, i) in enumerate(factors):
-        number[m, i] = part_number
-        arrays |= _part_arrays(part_number, element.factor(m, i))
-    return arrays | {"product/parts": number[np.array(sizes), numbering.degrees]}
+    parts, rows = element.functions()
+    arrays = {"product/parts": parts, "product/rows": rows}
+    for number, part in enumerate(element.parts()):
+        arrays |= _part_arrays(number, part)
+    return arrays
 
 
 def _components(n: int, k: int) -> Array:
@@ -102,9 +97,17 @@ def _offsets(sizes: Iterable[int]) -> Array:
     return np.cumsum([0, *sizes])
 
 
+def _examples(dofs: Dofs) -> dict[Kind, Face]:
+    """Give the first face of each kind, in order."""
+    examples: dict[Kind, Face] = {}
+    for face, kind in dofs.kinds.items():
+        examples.setdefault(kind, face)
+    return examples
+
+
 def _cell_arrays(dofs: Dofs) -> dict[str, Array]:
     cell = dofs.cell
-    faces, shapes = face_shapes(cell), list(faces_by_shape(cell))
+    faces, kinds = face_shapes(cell), list(_examples(dofs))
     origins, axes = np.zeros((len(faces), cell.n)), np.zeros((len(faces), cell.n, cell.n))
     for i, (face, shape) in enumerate(faces.items()):
         origins[i], axes[i, :, : shape.n] = affine_map(shape, cell, face)
@@ -113,7 +116,7 @@ def _cell_arrays(dofs: Dofs) -> dict[str, Array]:
         "cell/vertices": cell.vertices,
         "components": _components(cell.n, dofs.k),
         "faces/dimension": np.array([shape.n for shape in faces.values()]),
-        "faces/shape": np.array([shapes.index(shape) for shape in faces.values()]),
+        "faces/shape": np.array([kinds.index(kind) for kind in dofs.kinds.values()]),
         "faces/vertex_offsets": _offsets(map(len, faces)),
         "faces/vertices": np.array([v for face in faces for v in face]),
         "faces/dof_offsets": _offsets(map(len, dofs.numbers.on_face.values())),
@@ -124,8 +127,8 @@ def _cell_arrays(dofs: Dofs) -> dict[str, Array]:
 
 def _shape_arrays(dofs: Dofs) -> dict[str, Array]:
     arrays = {}
-    for i, shape in enumerate(faces_by_shape(dofs.cell)):
-        name, plain = f"shapes/{i}", dofs.plain.get(shape)
+    for i, (kind, face) in enumerate(_examples(dofs).items()):
+        name, shape, plain = f"shapes/{i}", dofs.cell.face_shape(face), dofs.plain_on(face)
         arrays[f"{name}/factors"] = np.array(shape.factors, int)
         if isinstance(plain, Moments):
             arrays[f"{name}/modes"] = plain.weights.modes.as_array()
@@ -134,9 +137,9 @@ def _shape_arrays(dofs: Dofs) -> dict[str, Array]:
             arrays[f"boxes/{i}/corners"] = rounded(plain.corners)
             arrays[f"boxes/{i}/lengths"] = rounded(plain.lengths)
             arrays[f"boxes/{i}/components"] = plain.components
-        if shape in dofs.counts and 0 < shape.n < dofs.cell.n:
-            arrays[f"{name}/reflections"] = np.array(reflections(shape))
-            arrays |= dofs.generators(shape).to_arrays(f"{name}/generators")
+        if kind in dofs.counts and 0 < shape.n < dofs.cell.n:
+            arrays[f"{name}/reflections"] = np.array(dofs.reflections(face))
+            arrays |= dofs.generators(face).to_arrays(f"{name}/generators")
     return arrays
 
 
@@ -147,12 +150,11 @@ def _dof_arrays(dofs: Dofs) -> dict[str, Array]:
         arrays["combination/offsets"] = _offsets(map(len, dofs.plain_numbers.on_face.values()))
     if dofs.levels is not None:
         arrays["dofs/levels"] = dofs.levels
-    boxes = {shape: plain for shape, plain in dofs.plain.items() if isinstance(plain, Boxes)}
+    boxes = {kind: plain for kind, plain in dofs.plain.items() if isinstance(plain, Boxes)}
     if boxes and not any(rounded(each.lengths).any() for each in boxes.values()):
-        faces = [(face, shape) for face, shape in face_shapes(dofs.cell).items() if shape in boxes]
-        arrays["dofs/nodes"] = rounded(
-            np.vstack([boxes[s].corners_on(dofs.cell, f) for f, s in faces])
-        )
+        faces = [(face, kind) for face, kind in dofs.kinds.items() if kind in boxes]
+        nodes = [boxes[kind].corners_on(dofs.cell, face) for face, kind in faces]
+        arrays["dofs/nodes"] = rounded(np.vstack(nodes))
     return arrays
 
 

@@ -16,7 +16,7 @@ that holds the family's forms, and so combinations of its moments.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -25,17 +25,17 @@ from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell, face_shapes, faces_by_shape
 from feecdb.calculus.charts import chart_of
 from feecdb.exact.charts import exact_chart
+from feecdb.exact.definition import Definition
 from feecdb.exact.dofs import Dofs
 from feecdb.exact.expansions import ModalForms
 from feecdb.exact.inverse import block_labels, echelon, inverse, kernel
 from feecdb.exact.matrix import Matrix
-from feecdb.exact.moments import Moments, weights
+from feecdb.exact.moments import Moments
+from feecdb.exact.products import ProductDefinition
 from feecdb.families.hierarchical import VARIANT as HIERARCHICAL
 from feecdb.families.kinds import DerivedFamily
 from feecdb.families.variants import MOMENTS, Variant
-
-if TYPE_CHECKING:
-    from feecdb.exact.definition import Definition
+from feecdb.lazy import lazy
 
 
 class Bubbles(NamedTuple):
@@ -53,6 +53,32 @@ class Interior(NamedTuple):
     functions: ModalForms
 
 
+class DerivedDefinition(Definition):
+    """An element of a family that states only its spaces."""
+
+    @lazy
+    def dofs(self) -> Dofs:
+        """The DOFs."""
+        return derived_dofs(self, MOMENTS)
+
+    @lazy
+    def bubbles(self) -> Bubbles:
+        """A basis of its forms with zero trace."""
+        return _bubbles(self)
+
+    @lazy
+    def interior(self) -> Interior:
+        """The DOFs inside the cell, and the functions that they are dual to."""
+        return _interior(self)
+
+
+def _related(element: Definition, **changes: object) -> DerivedDefinition:
+    """Give the family's element on a face, or of another form degree."""
+    related = element.but(**changes)
+    assert isinstance(related, DerivedDefinition)
+    return related
+
+
 def derived_dofs(element: Definition, on_products: Variant) -> Dofs:
     """Give the DOFs of all faces, as combinations of the ambient element's moments.
 
@@ -68,10 +94,11 @@ def derived_dofs(element: Definition, on_products: Variant) -> Dofs:
             local[shape] = Matrix.identity(1)
         elif family.neighbour(shape):
             other = neighbour(element, shape)
-            neighbours[shape] = other.but(variant=on_products if other.is_product else MOMENTS).dofs
+            variant = on_products if isinstance(other, ProductDefinition) else MOMENTS
+            neighbours[shape] = other.but(variant=variant).dofs
             local[shape] = _in_our_moments(neighbours[shape], cell, plain)
         else:
-            local[shape], functions = element.but(cell=shape).interior
+            local[shape], functions = _related(element, cell=shape).interior
             inside = functions if shape == cell else None
     return replace(Dofs.by_shape(cell, k, plain, local), neighbours=neighbours, inside=inside)
 
@@ -81,7 +108,7 @@ def neighbour(element: Definition, shape: Cell) -> Definition:
     return element.but(family=_family(element).neighbour(shape), cell=shape)
 
 
-def bubbles(element: Definition) -> Bubbles:
+def _bubbles(element: Definition) -> Bubbles:
     """Find the combinations of the shape functions that have no coefficient on the boundary."""
     spanning, ambient = element.shape_functions, _ambient(element, HIERARCHICAL).dofs
     *boundary, inside = face_shapes(ambient.cell)
@@ -101,7 +128,7 @@ def bubbles(element: Definition) -> Bubbles:
     return Bubbles(spanning._replace(matrix=combinations @ traceless @ spanning.matrix), blocks)
 
 
-def interior(element: Definition) -> Interior:
+def _interior(element: DerivedDefinition) -> Interior:
     """Choose the bubbles first, and then combine the three kinds of DOF to be dual to them."""
     ambient = _ambient(element)
     is_top_form = element.k == element.cell.n
@@ -111,7 +138,7 @@ def interior(element: Definition) -> Interior:
 
     kinds = []
     if element.k > 0:
-        lower_bubbles = element.but(k=element.k - 1).bubbles.forms
+        lower_bubbles = _related(element, k=element.k - 1).bubbles.forms
         kinds.append(_against_derivatives(lower_bubbles, ambient))  # ⟨u, db⟩
     if is_top_form:
         kinds.append(_integral(ambient))  # ∫ u
@@ -120,7 +147,7 @@ def interior(element: Definition) -> Interior:
         kinds.append(_against_derivatives(functions, above) @ ambient.derivative(above))  # ⟨du, db⟩
     functionals = Matrix.stack(kinds)
 
-    dual = inverse(functionals @ ambient.interpolate(functions)) @ functionals
+    dual = inverse(functionals @ ambient.dofs.of(functions)) @ functionals
     return Interior(_moved_to_cell(dual, element), functions)
 
 
@@ -138,11 +165,11 @@ def _ambient(element: Definition, variant: Variant = MOMENTS) -> Definition:
 
 def _plain_moments(element: Definition) -> dict[Cell, Moments]:
     """Give the ambient element's moments on the domain of each shape of face."""
-    ambient, chart = _ambient(element), chart_of(element.cell)
+    ambient, chart = _ambient(element).dofs, chart_of(element.cell)
     return {
-        shape: Moments(weights(ambient.family, chart.on_face(shape).domain, ambient.k, ambient.r))
-        for shape in faces_by_shape(element.cell)
-        if shape.n >= element.k
+        shape: moments
+        for shape, (face, *_) in faces_by_shape(element.cell).items()
+        if isinstance(moments := ambient.plain_on(chart.lifted_face(face)), Moments)
     }
 
 
@@ -190,7 +217,7 @@ def _in_our_moments(theirs: Dofs, cell: Cell, plain: dict[Cell, Moments]) -> Mat
     ours = Dofs.of_plain(theirs.cell, theirs.k, plain).numbers
     blocks = []
     for face, shape in face_shapes(theirs.cell).items():
-        if isinstance(moments := theirs.plain.get(shape), Moments):
+        if isinstance(moments := theirs.plain_on(face), Moments):
             lifted = exact_chart(cell).lifted_weights(moments.weights)
             coordinates = plain[shape].coordinates_of(lifted)
             blocks.append(coordinates.with_columns(ours.on([face]), ours.size))

@@ -4,24 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from feecdb.calculus.cells import Face, face_shapes, faces_by_shape
-from feecdb.calculus.charts import chart_of
+from feecdb.calculus.cells import Face, face_shapes
 from feecdb.calculus.forms import Form, Monomial, Number
 from feecdb.exact.balls import nearest_double
-from feecdb.exact.expansions import ModalForms, to_terms
+from feecdb.exact.expansions import to_terms
 from feecdb.exact.matrix import Matrix
-from feecdb.exact.operators import Modes
+from feecdb.exact.moments import Moments
+from feecdb.exact.stored import stored_dofs
 from feecdb.records.record import Record
-
-
-def _combination(record: Record, dof: int) -> tuple[Matrix, list[int]]:
-    """Give the DOF as a row over the plain moments, and the first of those on each face."""
-    arrays = record.arrays
-    if not record.fact("combined"):
-        row = Matrix.from_entries((1, record.attributes["dim"]), [(0, dof, 1)])
-        return row, arrays["faces/dof_offsets"].tolist()
-    row = Matrix.from_arrays(arrays, "combination").take(np.array([dof]))
-    return row, arrays["combination/offsets"].tolist()
 
 
 def _rounded(terms: dict[Monomial, Number]) -> dict[Monomial, Number]:
@@ -33,20 +23,13 @@ def _rounded(terms: dict[Monomial, Number]) -> dict[Monomial, Number]:
 
 def weights_of(record: Record, dof: int) -> dict[Face, Form]:
     """Give the q on each face that the DOF looks at, in the coordinates of its moments."""
-    cell, k = record.key.cell, record.key.k
-    row, offsets = _combination(record, dof)
-    shapes, found = list(faces_by_shape(cell)), {}
-    for (face, shape), start, stop in zip(
-        face_shapes(cell).items(), offsets, offsets[1:], strict=False
-    ):
-        on_face = row.take_columns(np.arange(start, stop))
-        if not len(on_face.rows):
+    dofs, k, found = stored_dofs(record), record.k, {}
+    row = (dofs.combination or Matrix.identity(record.dim)).take(np.array([dof]))
+    for face, shape in face_shapes(dofs.cell).items():
+        on_face, moments = row.take_columns(dofs.plain_numbers.on([face])), dofs.plain_on(face)
+        if not (len(on_face.rows) and isinstance(moments, Moments)):
             continue
-        group = f"shapes/{shapes.index(shape)}"
-        exponents = map(tuple, record.arrays[f"{group}/modes"].tolist())
-        modes = Modes(chart_of(cell).on_face(shape).domain, exponents)
-        weight = on_face @ Matrix.from_arrays(record.arrays, f"{group}/weights")
-        (terms,) = to_terms(ModalForms(modes, k, weight))
+        (terms,) = to_terms(moments.weights._replace(matrix=on_face @ moments.weights.matrix))
         if not record.fact("exact"):
             terms = _rounded(terms)
         # The file has w with u ∧ q = ⟨u, w⟩ vol, and the dual of the dual is ±1.

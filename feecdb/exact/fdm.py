@@ -12,41 +12,43 @@ the usual moments that are dual to it, so interpolation is the usual one, and co
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from flint import acb_mat, arb
 
 from feecdb.arrays import Array
 from feecdb.exact.balls import Uncertain
+from feecdb.exact.definition import Definition
 from feecdb.exact.dofs import Dofs
 from feecdb.exact.expansions import ModalForms
 from feecdb.exact.inverse import inverse
 from feecdb.exact.matrix import Matrix, rationals
 from feecdb.families.hierarchical import VARIANT as HIERARCHICAL
 from feecdb.families.variants import MOMENTS
-
-if TYPE_CHECKING:
-    from feecdb.exact.definition import Definition
+from feecdb.lazy import lazy
 
 
-def fdm_dofs(factor: Definition) -> Dofs:
-    """Give the DOFs of the 0-forms or 1-forms on the interval."""
-    moments = factor.but(variant=MOMENTS)
-    if factor.r == 1:
-        return moments.dofs
-    hierarchical = factor.but(k=0, variant=HIERARCHICAL).part.basis
-    linear = hierarchical.take(np.arange(2))
-    bubbles, eigenvalues = _eigenfunctions(hierarchical.take(np.arange(2, hierarchical.size)))
-    if factor.k == 0:
-        projections = _inner_products(linear, bubbles) @ bubbles.matrix
-        functions = [Matrix.sum([linear.matrix, -projections]), bubbles.matrix]
-    else:
-        constant = linear.take(np.array([1])).d().matrix
-        scales = rationals(value.rsqrt() for value in eigenvalues)
-        functions = [constant, bubbles.d().matrix.scaled_rows(scales)]
-    basis = ModalForms(hierarchical.modes, factor.k, Matrix.stack(functions))
-    return replace(moments.dofs, combination=inverse(moments.interpolate(basis)))
+class FdmDefinition(Definition):
+    """The 0-forms or 1-forms on the interval."""
+
+    @lazy
+    def dofs(self) -> Dofs:
+        """The DOFs that are dual to the basis above."""
+        moments = self.but(variant=MOMENTS).dofs
+        if self.r == 1:
+            return replace(moments, combination=Matrix.identity(moments.numbers.size))
+        hierarchical = self.but(k=0, variant=HIERARCHICAL).part.basis
+        linear = hierarchical.take(np.arange(2))
+        bubbles, eigenvalues = _eigenfunctions(hierarchical.take(np.arange(2, hierarchical.size)))
+        if self.k == 0:
+            projections = _inner_products(linear, bubbles) @ bubbles.matrix
+            functions = [Matrix.sum([linear.matrix, -projections]), bubbles.matrix]
+        else:
+            constant = linear.take(np.array([1])).d().matrix
+            scales = rationals(value.rsqrt() for value in eigenvalues)
+            functions = [constant, bubbles.d().matrix.scaled_rows(scales)]
+        basis = ModalForms(hierarchical.modes, self.k, Matrix.stack(functions))
+        return replace(moments, combination=inverse(moments.of(basis)))
 
 
 def _inner_products(left: ModalForms, right: ModalForms) -> Matrix:

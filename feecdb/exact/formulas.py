@@ -49,9 +49,11 @@ def in_monomials(record: Record, dofs: Sequence[int]) -> list[list[Terms]]:
 def to_read(record: Record, dofs: Sequence[int]) -> list[list[Terms]]:
     """Do the same, to the few digits that a page shows.
 
-    Solving `split` again can take minutes, so its stored, rounded coefficients are expanded.
+    Solving a dense system in balls again can take minutes, so the rounded coefficients of such an
+    element are expanded.
     """
-    if record.id.variant != "split":
+    is_one_part = record.arrays["product/parts"].shape[1] == 1
+    if not (is_one_part and record.has_closed_functions):
         return in_monomials(record, dofs)
     forms = read_forms(record, 0, "coefficients").take(np.array(dofs, int))
     change = forms.modes.each_factor(to_monomials)
@@ -77,7 +79,7 @@ def _in_monomials(record: Record, dofs: Sequence[int]) -> list[list[Terms]]:
     chosen = np.array(dofs, int)
     parts, rows = record.arrays["product/parts"][chosen], record.arrays["product/rows"][chosen]
     factors: dict[tuple[int, int], _Terms] = {}
-    chart, is_stored = exact_chart(record.key.cell), bool(record.fact("exact"))
+    chart, is_stored = exact_chart(record.cell), bool(record.fact("exact"))
     for number, part in enumerate(stored_parts(record) if is_stored else solved_parts(record)):
         needed = np.unique(rows[parts == number])
         forms = part.basis.take(needed)

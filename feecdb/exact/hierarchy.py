@@ -12,11 +12,43 @@ from dataclasses import replace
 
 import numpy as np
 
+from feecdb.exact import derived
+from feecdb.exact.definition import Definition
 from feecdb.exact.dofs import Dofs
-from feecdb.exact.dual import Part, prove_dual
+from feecdb.exact.dual import Part, dual_basis, prove_dual
 from feecdb.exact.expansions import ModalForms
 from feecdb.exact.inverse import kernel
 from feecdb.exact.matrix import Matrix
+from feecdb.families.variants import MOMENTS
+from feecdb.lazy import lazy
+from feecdb.naming.keys import least_r
+
+
+class HierarchicalDefinition(Definition):
+    """An element that is put together from those of all degrees up to its own."""
+
+    @lazy
+    def dofs(self) -> Dofs:
+        """The DOFs."""
+        return self._hierarchy[0]
+
+    @lazy
+    def part(self) -> Part:
+        """The basis with its proof."""
+        return self._hierarchy[1]
+
+    @lazy
+    def _hierarchy(self) -> tuple[Dofs, Part]:
+        least = least_r(self.family.name, self.cell.n, self.k)
+        degrees = [self.but(r=s, variant=MOMENTS) for s in range(least, self.r + 1)]
+        if not degrees[-1].dofs.neighbours:
+            return hierarchy([(each.dofs, each.part) for each in degrees], least)
+        # The functions must have the traces of the neighbours' hierarchical functions.
+        all_dofs = [derived.derived_dofs(each, self.variant) for each in degrees]
+        parts = map(dual_basis, (each.shape_functions for each in degrees), all_dofs)
+        dofs, part = hierarchy(list(zip(all_dofs, parts, strict=True)), least)
+        neighbours = {shape: derived.neighbour(self, shape).dofs for shape in dofs.neighbours}
+        return replace(dofs, neighbours=neighbours), part
 
 
 def hierarchy(elements: Sequence[tuple[Dofs, Part]], least_r: int) -> tuple[Dofs, Part]:

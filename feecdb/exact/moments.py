@@ -7,40 +7,24 @@ are orthogonal, so a moment is Σ_α u_α w_α ∫ ψ_α².
 from __future__ import annotations
 
 from functools import lru_cache
-from itertools import product
 
 import numpy as np
 
-from feecdb.calculus.cells import Cell, Face, reflections, simplex
+from feecdb.calculus.cells import Cell, Face, reflections
 from feecdb.calculus.charts import chart_of
 from feecdb.calculus.indices import Index, alternators, merged
-from feecdb.exact.expansions import ModalForms, expand, normalised, sum_of_products
+from feecdb.exact.expansions import ModalForms, expand, normalised
 from feecdb.exact.inverse import inverse
 from feecdb.exact.matrix import Matrix
 from feecdb.exact.operators import Modes
-from feecdb.families.kinds import Family, MomentFamily, ProductFamily
+from feecdb.families.kinds import Family, MomentFamily
 from feecdb.families.spaces import Space
 from feecdb.lazy import lazy
-
-
-def splittings(cell: Cell, k: int) -> list[Index]:
-    """List the ways to share a form degree among the factors, in the order of the alternators."""
-    return [ks for ks in product(*(range(m, -1, -1) for m in cell.factors)) if sum(ks) == k]
 
 
 @lru_cache(maxsize=64)
 def weights(family: Family, shape: Cell, k: int, r: int) -> ModalForms:
     """Give the weights w on a face of dimension at least k."""
-    if isinstance(family, ProductFamily):
-        if len(shape.factors) <= 1:
-            return weights(family.factor, shape, k, r)
-        simplices = [simplex(m) for m in shape.factors]
-        return sum_of_products(
-            [
-                [weights(family.factor, s, i, r) for s, i in zip(simplices, ks, strict=True)]
-                for ks in splittings(shape, k)
-            ]
-        )
     assert isinstance(family, MomentFamily)
     space = family.weights(shape.n, shape.n - k, r)
     return normalised(expand(shape, k, Space(space.degree, [q.dual() for q in space.extra])))
@@ -82,8 +66,12 @@ class Moments:
 
     def __init__(self, weights: ModalForms) -> None:
         self.weights, self.size = weights, weights.size
-        #: The moments of each mode times alternator on the face.
-        self.on_modes = weights.matrix.scaled_columns(weights.modes.square_norms(weights.k))
+
+    @lazy
+    def on_modes(self) -> Matrix:
+        """The moments of each mode times alternator on the face."""
+        modes, k, matrix = self.weights
+        return matrix.scaled_columns(modes.square_norms(k))
 
     def apply(self, modes: Modes, cell: Cell, face: Face) -> Matrix:
         """Take the moments on a face of each of the cell's modes times alternator."""

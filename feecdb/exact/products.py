@@ -1,4 +1,4 @@
-"""The product of complexes, one on each factor of a cell.
+"""The product of complexes, each on some of the coordinates.
 
 With DOFs (η ∧ ρ)(u ∧ v) = η(u) ρ(v), the products of dual bases are a dual basis. So only the
 factors are ever solved, and their proofs are the product's. This is the tensor product of
@@ -7,105 +7,171 @@ complexes in D. N. Arnold, "Spaces of finite element differential forms" (2013).
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cache, reduce
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import Cell, Face, face_shapes, factor_vertices
-from feecdb.calculus.indices import Index, shifted
-from feecdb.exact.dofs import Dofs
+from feecdb.calculus.cells import Face, factor_faces
+from feecdb.calculus.indices import Index, splittings
+from feecdb.exact.definition import Definition
+from feecdb.exact.dofs import Dofs, Kind, Numbering
+from feecdb.exact.kronecker import ProductNumbering, leibniz, product_map
 from feecdb.exact.matrix import Matrix
-from feecdb.exact.moments import splittings
-from feecdb.records.record import kronecker_order
-
-#: A map on the i-forms of the factor at some position, given the position and i.
-FactorMap = Callable[[int, int], Matrix]
+from feecdb.exact.product_faces import ProductFace
+from feecdb.families.products import Complex, ProductFamily, traces_on
+from feecdb.lazy import lazy
 
 
-class _ProductDof(NamedTuple):
-    face: int
-    level: int
-    degrees: Index
-    rows: Index
+@dataclass(frozen=True)
+class ProductDofs(Dofs):
+    """DOFs whose symmetries follow from those of their factors."""
+
+    products: Mapping[Face, ProductFace] = field(default_factory=dict)
+
+    def reflections(self, face: Face) -> tuple[Index, ...]:
+        """List the reflections that keep a face's trace element."""
+        return self.products[face].reflections()
+
+    def generators(self, face: Face) -> Matrix:
+        """Stack their matrices."""
+        return self.products[face].generators()
 
 
-class ProductNumbering:
-    """For each DOF, its form degree and its DOF number in each factor.
+class ProductDefinition(Definition):
+    """An element of a product of complexes."""
 
-    In a hierarchy a product has its factors' highest level, and each face is sorted by level.
-    """
+    family: ProductFamily
 
-    def __init__(self, cell: Cell, k: int, factor_dofs: Callable[[int, int], Dofs]) -> None:
-        self.cell, self.blocks = cell, splittings(cell, k)
-        factors_of = {ks: list(map(factor_dofs, cell.factors, ks)) for ks in self.blocks}
-        found = []
-        for number, face in enumerate(face_shapes(cell)):
-            faces = _factor_faces(cell, face)
-            for ks, factors in factors_of.items():
-                ranges = (dofs.numbers.on_face[f] for dofs, f in zip(factors, faces, strict=True))
-                for rows in product(*ranges):
-                    found.append(_ProductDof(number, _level(factors, rows), ks, rows))
-        found.sort(key=lambda dof: (dof.face, dof.level))
-        self.levels = np.array([dof.level for dof in found])
-        #: (DOF, factor)
-        self.degrees = np.array([dof.degrees for dof in found])
-        #: (DOF, factor)
-        self.rows = np.array([dof.rows for dof in found])
+    @lazy
+    def complexes(self) -> Sequence[Complex]:
+        """The factors."""
+        return self.family.factors(self.cell.n, self.r)
 
-    def block(self, ks: Index) -> Array:
-        """List the DOFs with these form degrees, in the order of a Kronecker product."""
-        return kronecker_order(np.flatnonzero((self.degrees == ks).all(axis=1)), self.rows)
+    @lazy
+    def _members(self) -> dict[tuple[Complex, int], Definition]:
+        """The factors' elements that are needed, by their complex and form degree."""
+        blocks = splittings([factor.n for factor in self.complexes], self.k)
+        needed = {pair for ks in blocks for pair in zip(self.complexes, ks, strict=True)}
+        members = {}
+        for factor, i in sorted(needed, key=_order_of_parts):
+            family, r = factor.member(i)
+            members[factor, i] = self.but(family=family, cell=factor.cell, k=i, r=r)
+        return members
 
+    def factor(self, position: int, i: int) -> Definition:
+        """Give the i-forms of the factor at some position."""
+        return self._members[self.complexes[position], i]
 
-def _factor_faces(cell: Cell, face: Face) -> list[Face]:
-    """Give the faces of the factors whose product a face is."""
-    by_factor = zip(*(factor_vertices(cell)[v] for v in face), strict=True)
-    return [tuple(sorted(set(vertices))) for vertices in by_factor]
+    def parts(self) -> list[Definition]:
+        """List the factors' elements. One may serve several positions."""
+        return list(self._members.values())
 
+    def functions(self) -> tuple[Array, Array]:
+        """Give the part and the row (DOF, factor) of the functions whose product each one is."""
+        number_of_part = np.zeros((len(self.complexes), self.k + 1), int)
+        for number, (factor, i) in enumerate(self._members):
+            number_of_part[[each == factor for each in self.complexes], i] = number
+        degrees, rows = self.numbering
+        return number_of_part[np.arange(len(self.complexes)), degrees], rows
 
-def _level(factors: Sequence[Dofs], rows: Index) -> int:
-    pairs = zip(factors, rows, strict=True)
-    return max((dofs.levels[row] for dofs, row in pairs if dofs.levels is not None), default=0)
+    def _factor_dofs(self, position: int, i: int) -> Dofs:
+        return self.factor(position, i).dofs
 
+    @lazy
+    def _factor_faces(self) -> dict[Face, tuple[Face, ...]]:
+        return factor_faces(tuple(factor.cell for factor in self.complexes))
 
-def _placed(
-    factors: Sequence[Matrix],
-    target: ProductNumbering,
-    to: Index,
-    source: ProductNumbering,
-    of: Index,
-) -> Matrix:
-    """Form the Kronecker product that maps one block of the source to one of the target."""
-    term = reduce(Matrix.kron, factors)
-    rows, columns = target.block(to)[term.rows], source.block(of)[term.columns]
-    return Matrix((len(target.rows), len(source.rows)), rows, columns, term.values)
+    @lazy
+    def _products(self) -> dict[Face, ProductFace]:
+        """Each face as a product. Those whose factors have the same dimensions share one."""
+        by_traces: dict[tuple[Complex, ...], ProductFace] = {}
+        products = {}
+        for face, faces in self._factor_faces.items():
+            traces = tuple(traces_on(self.complexes, faces))
+            if traces not in by_traces:
+                is_shared = len(face) < len(self.cell.vertices)
+                by_traces[traces] = ProductFace(faces, traces, self.k, self._factor_dofs, is_shared)
+            products[face] = by_traces[traces]
+        return products
 
-
-def product_map(source: ProductNumbering, target: ProductNumbering, on_factor: FactorMap) -> Matrix:
-    """Assemble the map u ∧ v ↦ Au ∧ Bv between k-forms."""
-    on_factor = cache(on_factor)
-    terms = [
-        _placed(list(map(on_factor, range(len(ks)), ks)), target, ks, source, ks)
-        for ks in source.blocks
-    ]
-    return Matrix.sum(terms)
-
-
-def leibniz(
-    source: ProductNumbering, target: ProductNumbering, d: FactorMap, inclusion: FactorMap
-) -> Matrix:
-    """Assemble d(u ∧ v) = du ∧ v + (−1)^i u ∧ dv, where `inclusion` takes v to the target."""
-    terms = []
-    for ks in source.blocks:
-        for j, m in enumerate(source.cell.factors):
-            if ks[j] == m:
+    def _of_whole_cell(
+        self,
+        on_face: Callable[[ProductFace], ProductNumbering],
+        in_factor: Callable[[Dofs], Numbering],
+    ) -> ProductNumbering:
+        """Join the faces' numberings, and count each row from its factor's first DOF."""
+        degrees, rows = [], []
+        for face, faces in self._factor_faces.items():
+            local = on_face(self._products[face])
+            if not len(local.rows):
                 continue
-            factors = [(d if place == j else inclusion)(place, i) for place, i in enumerate(ks)]
-            if sum(ks[:j]) % 2:
-                factors[j] = -factors[j]
-            terms.append(_placed(factors, target, shifted(ks, j, 1), source, ks))
-    return Matrix.sum(terms)
+            firsts = np.zeros((len(faces), self.k + 1), int)
+            for position, own_face in enumerate(faces):
+                for i in set(local.degrees[:, position].tolist()):
+                    numbers = in_factor(self._factor_dofs(position, i))
+                    firsts[position, i] = numbers.on_face[own_face].start
+            degrees.append(local.degrees)
+            rows.append(local.rows + firsts[np.arange(len(faces)), local.degrees])
+        return ProductNumbering(np.vstack(degrees), np.vstack(rows))
+
+    @lazy
+    def numbering(self) -> ProductNumbering:
+        """How its DOFs are made of the factors'."""
+        return self._of_whole_cell(lambda face: face.numbering, lambda dofs: dofs.numbers)
+
+    @lazy
+    def dofs(self) -> Dofs:
+        """The products of the factors' DOFs."""
+        faces = self._products
+        examples: dict[Kind, ProductFace] = {face.kind: face for face in faces.values()}
+        plain = {kind: f.plain() for kind, f in examples.items() if len(f.plain_numbering.rows)}
+        counts = {kind: size for kind, f in examples.items() if (size := len(f.numbering.rows))}
+        levels = None
+        if self.variant.has_levels:
+            levels = np.concatenate([face.levels(face.numbering) for face in faces.values()])
+        kinds = {vertices: face.kind for vertices, face in faces.items()}
+        combination = self._combination()
+        return ProductDofs(
+            self.cell, self.k, kinds, plain, counts, combination, levels, products=faces
+        )
+
+    def _combination(self) -> Matrix | None:
+        """Multiply the factors' combinations of their plain functionals, if any has one."""
+        if all(part.dofs.combination is None for part in self.parts()):
+            return None
+
+        def on_factor(position: int, i: int) -> Matrix:
+            dofs = self._factor_dofs(position, i)
+            return dofs.rows(dofs.numbers.on_face)
+
+        plain = self._of_whole_cell(lambda f: f.plain_numbering, lambda dofs: dofs.plain_numbers)
+        return product_map(plain, self.numbering, on_factor)
+
+    def derivative(self, target: Definition) -> Matrix:
+        """Use Leibniz's rule."""
+        assert isinstance(target, ProductDefinition)
+
+        @cache
+        def d(source: Definition, following: Definition) -> Matrix:
+            return source.derivative(following)
+
+        @cache
+        def inclusion(source: Definition, same_forms: Definition) -> Matrix:
+            if source == same_forms:
+                return Matrix.identity(source.dofs.numbers.size)
+            return same_forms.dofs.of(source.part.basis)
+
+        return leibniz(
+            self.numbering,
+            target.numbering,
+            d=lambda p, i: d(self.factor(p, i), target.factor(p, i + 1)),
+            inclusion=lambda p, i: inclusion(self.factor(p, i), target.factor(p, i)),
+        )
+
+
+def _order_of_parts(member: tuple[Complex, int]) -> tuple[int, int, str, int]:
+    (family, n, r), i = member
+    return n, r, family.name, i

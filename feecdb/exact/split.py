@@ -17,22 +17,23 @@ unique.
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb, fmpq
 
 from feecdb.calculus.cells import Cell, Face, face_shapes, faces_by_shape, factor_axes
 from feecdb.calculus.indices import Index, alternators, compound
+from feecdb.exact.definition import Definition
 from feecdb.exact.dofs import Dofs, Numbering
+from feecdb.exact.dual import Part, dual_by_faces
 from feecdb.exact.expansions import ModalForms
 from feecdb.exact.inverse import echelon, inverse_cholesky
 from feecdb.exact.matrix import Matrix, used
 from feecdb.exact.moments import Moments, by_parts
 from feecdb.exact.operators import Modes
-
-if TYPE_CHECKING:
-    from feecdb.exact.definition import Definition
+from feecdb.families.hierarchical import VARIANT as HIERARCHICAL
+from feecdb.lazy import lazy
 
 
 class _Kind(NamedTuple):
@@ -44,9 +45,46 @@ class _Kind(NamedTuple):
     weights: dict[Face, ModalForms]
 
 
-def split_dofs(element: Definition) -> Dofs:
+class SplitDefinition(Definition):
+    """An element of the `split` variant."""
+
+    @lazy
+    def hierarchical(self) -> Definition:
+        """The variant that it is built from, kept here even if it is large."""
+        return self.but(variant=HIERARCHICAL)
+
+    @lazy
+    def dofs(self) -> Dofs:
+        """The DOFs."""
+        return _split_dofs(self)
+
+    @lazy
+    def part(self) -> Part:
+        """The basis with its proof."""
+        return dual_by_faces(self.hierarchical.part.basis, self.dofs)
+
+    def derivative(self, target: Definition) -> Matrix:
+        """Give d, which needs no solve, since the DOFs of du are DOFs of u.
+
+        ∫_f du is the sum of ±∫ tr u over the facets of f, (d du, dψ) is zero, and the target's χ
+        are the source's ψ.
+        """
+        shapes, of_u = face_shapes(self.cell), self.dofs.numbers.on_face
+        counts = {s: target.solved_family.dofs_on(s, target.k, target.r) for s in target.shapes}
+        of_du = Numbering(shapes, counts)
+        entries = []
+        for face, shape in shapes.items():
+            rows, count = of_du.on_face[face], _count_psi(self, shape)
+            if shape.n == target.k:
+                for facet, sign in zip(shape.faces(self.k), shape.facet_signs, strict=True):
+                    entries.append((rows[0], of_u[tuple(face[v] for v in facet)][0], sign))
+            entries += [(rows.stop - count + j, of_u[face][j], 1) for j in range(count)]
+        return Matrix.from_entries((of_du.size, self.dofs.numbers.size), entries)
+
+
+def _split_dofs(element: Definition) -> Dofs:
     """Give the DOFs as combinations of the moments against modes times alternators."""
-    family, cell, k = element.family, element.cell, element.k
+    family, cell, k = element.solved_family, element.cell, element.k
     shapes = [shape for shape in faces_by_shape(cell) if family.dofs_on(shape, k, element.r)]
     kinds = {
         shape: _kinds_on(element if shape == cell else element.but(cell=shape)) for shape in shapes
@@ -60,25 +98,6 @@ def split_dofs(element: Definition) -> Dofs:
     return Dofs.by_shape(cell, k, plain, local)
 
 
-def split_derivative(source: Definition, target: Definition) -> Matrix:
-    """Give d, which needs no solve, since the DOFs of du are DOFs of u.
-
-    ∫_f du is the sum of ±∫ tr u over the facets of f, (d du, dψ) is zero, and the target's χ are
-    the source's ψ.
-    """
-    cell, of_u = source.cell, source.dofs.numbers.on_face
-    counts = {s: target.family.dofs_on(s, target.k, target.r) for s in faces_by_shape(cell)}
-    of_du = Numbering(cell, counts)
-    entries = []
-    for face, shape in face_shapes(cell).items():
-        rows, count = of_du.on_face[face], _count_psi(source, shape)
-        if shape.n == target.k:
-            for facet, sign in zip(shape.faces(source.k), shape.facet_signs, strict=True):
-                entries.append((rows[0], of_u[tuple(face[v] for v in facet)][0], sign))
-        entries += [(rows.stop - count + j, of_u[face][j], 1) for j in range(count)]
-    return Matrix.from_entries((of_du.size, source.dofs.numbers.size), entries)
-
-
 def _previous(element: Definition) -> Definition:
     """Give the previous space in the complex."""
     return element.but(k=element.k - 1, r=element.r + 1 if element.family.trimmed else element.r)
@@ -89,7 +108,7 @@ def _count_psi(element: Definition, shape: Cell) -> int:
     if shape.n <= element.k:
         return 0
     closed = _count_psi(_previous(element), shape) if element.k else 0
-    return element.family.dofs_on(shape, element.k, element.r) - closed
+    return element.solved_family.dofs_on(shape, element.k, element.r) - closed
 
 
 def _kinds_on(face: Definition) -> list[_Kind]:
@@ -111,6 +130,7 @@ def _kinds_on(face: Definition) -> list[_Kind]:
 
 def _orthonormal_derivatives(face: Definition) -> tuple[Matrix, ModalForms]:
     """Give a matrix W and weights w with (v, dψ_i) = Σ_j W_ij ∫ ⟨v, w_j⟩."""
+    assert isinstance(face, SplitDefinition)
     shape, hierarchical = face.cell, face.hierarchical
     bubbles = hierarchical.part.basis.take(hierarchical.dofs.numbers.on(shape.faces(shape.n)))
     derivatives = bubbles.d()
@@ -154,7 +174,7 @@ def _plain_moments(all_weights: list[ModalForms], k: int) -> dict[Cell, Moments]
 
 def _in_plain_moments(kind: _Kind, shape: Cell, plain: dict[Cell, Moments]) -> Matrix:
     """Write some DOFs in the plain moments on the closure of their face."""
-    numbers = Numbering(shape, {each: moments.size for each, moments in plain.items()})
+    numbers = Numbering(face_shapes(shape), {each: moments.size for each, moments in plain.items()})
     terms = []
     for face, weights in kind.weights.items():
         coefficients = weights.in_modes(plain[weights.modes.cell].weights.modes).matrix

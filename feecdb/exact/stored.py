@@ -15,9 +15,11 @@ from feecdb.errors import InvalidArgument
 from feecdb.exact.balls import with_certainty
 from feecdb.exact.definition import Definition
 from feecdb.exact.derivative import derivative_into
+from feecdb.exact.dofs import Dofs
 from feecdb.exact.dual import Part, prove_dual
 from feecdb.exact.expansions import ModalForms, sum_of_products
 from feecdb.exact.matrix import Matrix
+from feecdb.exact.moments import Moments
 from feecdb.exact.operators import Modes
 from feecdb.memory import check_memory
 from feecdb.records.record import Record, product_blocks
@@ -52,17 +54,36 @@ def stored_parts(record: Record) -> list[Part]:
 
 def solved_parts(record: Record) -> list[Part]:
     """Give the parts as the solve has them: solved again, if the record holds anything else."""
-    if record.fact("exact") and chart_of(record.key.cell).is_polynomial:
+    if record.fact("exact") and chart_of(record.cell).is_polynomial:
         return stored_parts(record)
-    element = Definition.of(record.id)
-    if not element.is_product:
-        return [element.part]
-    stored = (read_forms(record, number, "coefficients") for number in _part_numbers(record))
-    return [element.factor(forms.modes.cell.n, forms.k).part for forms in stored]
+    return [element.part for element in Definition.of(record.id).parts()]
 
 
 def _part_numbers(record: Record) -> range:
     return range(record.arrays["product/parts"].max() + 1)
+
+
+def stored_dofs(record: Record) -> Dofs:
+    """Read DOFs that are moments, or combinations of moments, as the record holds them."""
+    cell, arrays = record.cell, record.arrays
+    dofs, functionals = record.face_dofs, record.face_functionals
+    kinds, plain, counts = dict.fromkeys(dofs), {}, {}
+    for number, shape, faces in record.face_kinds:
+        kinds |= dict.fromkeys(faces, number)
+        counts[number] = len(dofs[faces[0]])
+        if functionals[faces[0]]:
+            exponents = map(tuple, arrays[f"shapes/{number}/modes"].tolist())
+            modes = Modes(chart_of(cell).on_face(shape).domain, exponents)
+            weights = Matrix.from_arrays(arrays, f"shapes/{number}/weights")
+            plain[number] = Moments(ModalForms(modes, record.k, weights))
+    combination = Matrix.from_arrays(arrays, "combination") if record.fact("combined") else None
+    return Dofs(cell, record.k, kinds, plain, counts, combination)
+
+
+def solved_dofs(record: Record) -> Dofs:
+    """Give the DOFs as the solve has them: stated again, if the record holds them rounded."""
+    is_whole = record.fact("exact") and record.fact("functionals") == "moments"
+    return stored_dofs(record) if is_whole else Definition.of(record.id).dofs
 
 
 def multiplied_out(record: Record, factors: Sequence[ModalForms]) -> ModalForms:
@@ -96,10 +117,10 @@ def as_one_part(record: Record) -> dict[str, Array]:
 def derivative_between(source: Record, target: Record) -> dict[str, Array]:
     """Lay out the matrix ``d`` from one element to any other that holds its derivatives."""
     key, other = source.key, target.key
-    if (other.cell, other.k) != (key.cell, key.k + 1):
+    if (target.cell, target.k) != (source.cell, source.k + 1):
         raise InvalidArgument(
-            f"d of {key} gives {key.k + 1}-forms on the {key.cell.name}, "
-            f"but {other} has {other.k}-forms on the {other.cell.name}"
+            f"d of {key} gives {key.k + 1}-forms on the {source.cell.name}, "
+            f"but {other} has {other.k}-forms on the {target.cell.name}"
         )
 
     def lay_out() -> dict[str, Array]:

@@ -12,11 +12,13 @@ from flint import fmpq
 
 from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell, factor_axes
+from feecdb.calculus.indices import Index
 from feecdb.exact.definition import Definition
 from feecdb.exact.expansions import ModalForms
+from feecdb.exact.kronecker import product_map
 from feecdb.exact.matrix import Matrix, rationals
-from feecdb.exact.products import product_map
-from feecdb.exact.stored import exactly, multiplied_out, solved_parts
+from feecdb.exact.products import ProductDefinition
+from feecdb.exact.stored import exactly, multiplied_out, solved_dofs, solved_parts
 from feecdb.records.record import Record
 
 
@@ -33,11 +35,6 @@ def _pulled_back(forms: ModalForms, origin: Array, axes: Array) -> ModalForms:
     return ModalForms(modes, forms.k, forms.matrix @ matrix)
 
 
-def _keeps_factors_apart(cell: Cell, axes: Array) -> bool:
-    within = sum(np.count_nonzero(axes[own, own]) for own in factor_axes(cell))
-    return bool(within == np.count_nonzero(axes))
-
-
 def transfer(source: Record, target: Record, corners: Array) -> dict[str, Array]:
     """Lay out the matrix ``transfer``, onto the child that has these corners (n + 1, n).
 
@@ -45,19 +42,35 @@ def transfer(source: Record, target: Record, corners: Array) -> dict[str, Array]
     """
     exact = rationals(map(simple_fraction, corners.ravel().tolist())).reshape(corners.shape)
     origin, axes = exact[0], (exact[1:] - exact[0]).T
-    cell = source.key.cell
 
     def lay_out() -> dict[str, Array]:
-        of, to = Definition.of(source.id), Definition.of(target.id)
-
-        def on_factor(position: int, i: int) -> Matrix:
-            m, own = cell.factors[position], factor_axes(cell)[position]
-            basis = _pulled_back(of.factor(m, i).part.basis, origin[own], axes[own, own])
-            return to.factor(m, i).interpolate(basis)
-
-        if of.is_product and to.is_product and _keeps_factors_apart(cell, axes):
-            return product_map(of.product, to.product, on_factor).to_arrays("transfer")
+        if matrix := _factor_by_factor(source, target, origin, axes):
+            return matrix.to_arrays("transfer")
         basis = multiplied_out(source, [part.basis for part in solved_parts(source)])
-        return to.interpolate(_pulled_back(basis, origin, axes)).to_arrays("transfer")
+        return solved_dofs(target).of(_pulled_back(basis, origin, axes)).to_arrays("transfer")
 
     return exactly(lay_out, source, target)
+
+
+def _factor_by_factor(source: Record, target: Record, origin: Array, axes: Array) -> Matrix | None:
+    """Transfer between products on the same factors, if the map keeps those apart."""
+    sizes = _factor_dimensions(source)
+    own_axes = factor_axes(Cell(sizes))
+    within = sum(np.count_nonzero(axes[own, own]) for own in own_axes)
+    if len(sizes) == 1 or sizes != _factor_dimensions(target) or within < np.count_nonzero(axes):
+        return None
+    of, to = Definition.of(source.id), Definition.of(target.id)
+    assert isinstance(of, ProductDefinition)
+    assert isinstance(to, ProductDefinition)
+
+    def on_factor(position: int, i: int) -> Matrix:
+        own = own_axes[position]
+        basis = _pulled_back(of.factor(position, i).part.basis, origin[own], axes[own, own])
+        return to.factor(position, i).dofs.of(basis)
+
+    return product_map(of.numbering, to.numbering, on_factor)
+
+
+def _factor_dimensions(record: Record) -> Index:
+    parts = record.arrays["product/parts"][0]
+    return tuple(int(record.arrays[f"parts/{part}/factors"].sum()) for part in parts)

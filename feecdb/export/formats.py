@@ -14,7 +14,6 @@ from feecdb.element.element import Element
 from feecdb.export.c_source import c_source, default_name
 from feecdb.export.standalone import standalone
 from feecdb.export.summary import describe, summary
-from feecdb.naming.keys import id_of
 from feecdb.records.record import from_words
 from feecdb.store import hdf5
 
@@ -39,16 +38,15 @@ def as_json(element: Element) -> bytes:
             node[last] = [f"{p}/{q}" if q > 1 else str(p) for p, q in zip(*words, strict=True)]
         else:
             node[last] = arrays[name].tolist()
-    about = describe(id_of(element), element.max_degree, element.fingerprint)
-    about |= {"sobolev": element.sobolev, "proxy": element.proxy}
-    document = {"format_version": id_of(element).format, **about, "arrays": tree}
+    about = describe(element) | {"proxy": element.proxy}
+    document = {"format_version": core_of(element).record.format, **about, "arrays": tree}
     return json.dumps(document).encode() + b"\n"
 
 
 def as_npz(element: Element) -> bytes:
     """Give every attribute and array of the HDF5 file, under the same names."""
     attributes, arrays = standalone(element)
-    contents: dict[str, Any] = {**attributes, "format_version": id_of(element).format, **arrays}
+    contents: dict[str, Any] = {**attributes, **arrays}
     buffer = io.BytesIO()
     np.savez(buffer, **contents)
     return buffer.getvalue()

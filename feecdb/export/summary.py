@@ -4,40 +4,39 @@ from __future__ import annotations
 
 from typing import Any
 
-from feecdb.calculus.indices import alternators
+from feecdb.element.core import core_of
 from feecdb.element.element import Element
-from feecdb.families import FAMILIES, VARIANTS
 from feecdb.naming.classical import classical_names
-from feecdb.naming.face_counts import dofs_by_face, dofs_in_words
-from feecdb.naming.keys import ElementId, variants_of
+from feecdb.naming.keys import id_of, variants_of
+from feecdb.naming.titles import family_title, variant_title
 
 
-def describe(element: ElementId, max_degree: int, fingerprint: str) -> dict[str, Any]:
+def describe(element: Element) -> dict[str, Any]:
     """Describe an element in plain types."""
-    key = element.key
+    key, record = element.key, core_of(element).record
     return key._asdict() | {
         "variant": element.variant,
         "variants": variants_of(key),
-        "dim": key.dim,
-        "max_degree": max_degree,
-        "cell": key.cell.name,
-        "sobolev": key.sobolev,
+        "dim": element.dim,
+        "max_degree": element.max_degree,
+        "cell": element.cell.name,
+        "sobolev": element.sobolev,
         "classical_names": classical_names(key, synonyms=True),
-        "components": [list(sigma) for sigma in alternators(key.n, key.k)],
-        "dofs_by_face": [count._asdict() for count in dofs_by_face(key)],
+        "components": list(map(list, element.components)),
+        "dofs_by_face": [count._asdict() for count in record.face_counts.grouped()],
         "complex": [member._asdict() for member in key.complex()],
-        "fingerprint": fingerprint,
+        "fingerprint": element.fingerprint,
     }
 
 
 def summary(element: Element) -> str:
     """Describe an element for a person."""
     key = element.key
-    on_faces = [words for _, words in dofs_in_words(key)]
+    on_faces = [words for _, words in core_of(element).record.face_counts.in_words()]
     components = ("∧".join(f"dx{i}" for i in sigma) or "1" for sigma in element.components)
     lines = {
         "classical names": ", ".join(classical_names(key, synonyms=True)),
-        "variant": f"{element.variant}, {VARIANTS[element.variant].title}",
+        "variant": f"{element.variant}, {variant_title(id_of(element))}",
         "other variants": ", ".join(name for name in variants_of(key) if name != element.variant),
         "cell": element.cell.name,
         "Sobolev space": element.sobolev,
@@ -49,4 +48,4 @@ def summary(element: Element) -> str:
         "fingerprint": element.fingerprint,
     }
     body = "".join(f"  {name:<16} {text}\n" for name, text in lines.items() if text)
-    return f"{key}: {key.k}-forms, {FAMILIES[key.family].title}\n{body}"
+    return f"{key}: {key.k}-forms, {family_title(key)}\n{body}"

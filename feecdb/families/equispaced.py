@@ -10,10 +10,7 @@ class Equispaced(NodalVariant):
     title = "dual to values on the even lattice"
 
     def exists(self, family: Family, n: int, k: int, r: int) -> bool:
-        if family.name in ("S", "S-"):
-            # From r = 4 on, the faces have too few DOFs for a symmetric lattice.
-            return k == 0 and 1 <= r <= 3
-        return k in (0, n) and family.name != "TNT"
+        return k in (0, n) and family.fits_lattice(k, r)
 
     def nodes(self, degree: int) -> list[Number]:
         from flint import fmpq

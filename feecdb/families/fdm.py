@@ -1,10 +1,11 @@
-"""Bases for iterative solvers on cubes, by fast diagonalisation. `feecdb.exact.fdm` builds them.
+"""Bases for iterative solvers on cubes, by fast diagonalisation.
 
 P. D. Brubeck and P. E. Farrell, "Multigrid solvers for the de Rham complex with optimal complexity
 in polynomial degree".
 """
 
 from feecdb.families.kinds import Family
+from feecdb.families.products import is_product_of_intervals
 from feecdb.families.variants import Variant
 
 
@@ -13,12 +14,13 @@ class FastDiagonalisation(Variant):
 
     name = "fdm"
     title = "made of products of the eigenfunctions of the Laplacian on the interval"
+    definition = "feecdb.exact.fdm.FdmDefinition"
     is_exact = False
     alternatives = ("split", "hierarchical")
 
     def exists(self, family: Family, n: int, k: int, r: int) -> bool:
         """Tell whether the element is a product of intervals."""
-        return family.name == "Q-"
+        return is_product_of_intervals(family, n, r)
 
 
 VARIANT = FastDiagonalisation()

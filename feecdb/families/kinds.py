@@ -1,11 +1,11 @@
-"""The ways to define a family: by spaces and weights, by spaces alone, or as a product."""
+"""The ways to define a family that is solved whole: by spaces and weights, or by spaces alone."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
-from feecdb.calculus.cells import Cell, count_faces, simplex
+from feecdb.calculus.cells import Cell, count_faces, face_shapes
 from feecdb.families.spaces import Space
 
 
@@ -26,7 +26,11 @@ class Family(ABC):
     #: How far a form's degree in one variable can pass r.
     extra_degree = 0
     #: If d lowers r, the family that takes over where r would be 0. If None, d keeps r.
-    trimmed: str | None = None
+    trimmed: MomentFamily | None = None
+    #: Whether its 0-forms and n-forms are fixed by their values on the cell's whole lattice.
+    is_lagrange = True
+    #: The class that builds its elements. A look-up never imports it.
+    definition = "feecdb.exact.definition.Definition"
 
     @abstractmethod
     def cell(self, n: int) -> Cell:
@@ -37,8 +41,12 @@ class Family(ABC):
         """Count the DOFs by a closed formula."""
 
     @abstractmethod
-    def dofs_on(self, shape: Cell, k: int, r: int) -> int:
-        """Count the DOFs on one face."""
+    def face_counts(self, n: int, k: int, r: int) -> list[int]:
+        """Count the DOFs on each face, in the cell's order."""
+
+    def fits_lattice(self, k: int, r: int) -> bool:
+        """Tell whether values at the lattice's points, on the faces with DOFs, can be the DOFs."""
+        return self.is_lagrange
 
 
 class SolvedFamily(Family):
@@ -47,6 +55,14 @@ class SolvedFamily(Family):
     @abstractmethod
     def shape_functions(self, n: int, k: int, r: int) -> Space:
         """Return the k-forms of the element, pulled back to the domain of the cell's chart."""
+
+    @abstractmethod
+    def dofs_on(self, shape: Cell, k: int, r: int) -> int:
+        """Count the DOFs on one face."""
+
+    def face_counts(self, n: int, k: int, r: int) -> list[int]:
+        """Count them on each face, by its shape."""
+        return [self.dofs_on(shape, k, r) for shape in face_shapes(self.cell(n)).values()]
 
 
 class MomentFamily(SolvedFamily):
@@ -71,40 +87,15 @@ class MomentFamily(SolvedFamily):
 
 
 class DerivedFamily(SolvedFamily):
-    """A family whose DOFs follow from its spaces: see `feecdb.exact.derived`."""
+    """A family whose DOFs follow from its spaces."""
 
+    definition = "feecdb.exact.derived.DerivedDefinition"
     format = 2
     weight_formula = ""
     #: A product family on cubes that holds the shape functions, at a degree so much higher.
-    ambient: ProductFamily
+    ambient: Family
     ambient_gain: int
 
     def neighbour(self, shape: Cell) -> Family | None:
         """Name the family whose DOFs the faces of some shape must have, if there is one."""
         return None
-
-
-class ProductFamily(Family):
-    """The product V^k(S × T) = ⊕_(i+j=k) V^i(S) ∧ V^j(T) of one complex on each factor."""
-
-    factor: MomentFamily
-
-    def dofs_on(self, shape: Cell, k: int, r: int) -> int:
-        """Count the products of the DOFs on each factor of a face."""
-        return _count_products(shape, k, lambda m, i: self.factor.dofs_on(simplex(m), i, r))
-
-    def dimension(self, n: int, k: int, r: int) -> int:
-        """Count the products of the factors' DOFs."""
-        return _count_products(self.cell(n), k, lambda m, i: self.factor.dimension(m, i, r))
-
-
-def _count_products(cell: Cell, k: int, count: Callable[[int, int], int]) -> int:
-    """Give the coefficient of z^k in Π_m Σ_i count(m, i) z^i, over the factors' dimensions m."""
-    counts = [1] + [0] * k
-    for m in cell.factors:
-        sizes = [count(m, i) for i in range(m + 1)]
-        counts = [
-            sum(counts[total - i] * sizes[i] for i in range(min(total, m) + 1))
-            for total in range(k + 1)
-        ]
-    return counts[k]

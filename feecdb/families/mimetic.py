@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from feecdb.calculus.cells import Cell
 from feecdb.families.kinds import Family
+from feecdb.families.products import is_product_of_intervals
 from feecdb.families.spectral import Spectral
 from feecdb.families.variants import Box
 
@@ -17,7 +18,7 @@ class Mimetic(Spectral):
     title = "dual to integrals over the cells of the Gauss–Lobatto grid"
 
     def exists(self, family: Family, n: int, k: int, r: int) -> bool:
-        return family.name == "Q-"
+        return is_product_of_intervals(family, n, r)
 
     def boxes(self, shape: Cell, k: int, degree: int) -> list[Box]:
         if k == 1 == shape.n:

@@ -5,6 +5,7 @@ See D. N. Arnold, "Spaces of finite element differential forms" (2013).
 """
 
 from feecdb.calculus.cells import Cell, simplex
+from feecdb.families import p_minus
 from feecdb.families.kinds import MomentFamily
 from feecdb.families.spaces import Space, count_trimmed, trimmed
 
@@ -15,7 +16,7 @@ class FullPolynomials(MomentFamily):
     symbol = r"\mathcal{P}"
     shape_formula = r"\mathcal{P}_r\Lambda^k"
     weight_formula = r"\mathcal{P}^-_{r-j}\Lambda^j(f)"
-    trimmed = "P-"
+    trimmed = p_minus.FAMILY
 
     def cell(self, n: int) -> Cell:
         return simplex(n)

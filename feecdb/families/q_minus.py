@@ -5,8 +5,7 @@ See D. N. Arnold, "Spaces of finite element differential forms" (2013).
 """
 
 from feecdb.calculus.cells import Cell, cube
-from feecdb.families import p_minus
-from feecdb.families.kinds import ProductFamily
+from feecdb.families.products import ProductFamily
 
 
 class TensorProducts(ProductFamily):
@@ -18,7 +17,6 @@ class TensorProducts(ProductFamily):
         r"\mathcal{P}^-_r\Lambda^{k_1}(I)\wedge\cdots\wedge\mathcal{P}^-_r\Lambda^{k_n}(I)"
     )
     weight_formula = r"\mathcal{Q}^-_{r-1}\Lambda^j(f)"
-    factor = p_minus.FAMILY
 
     def cell(self, n: int) -> Cell:
         return cube(n)

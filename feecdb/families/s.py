@@ -6,6 +6,7 @@ P_(r−2j)Λ^j. See their "Finite element differential forms on cubical meshes" 
 
 from feecdb.calculus.cells import Cell, cube
 from feecdb.calculus.forms import independent
+from feecdb.families import s_minus
 from feecdb.families.kinds import MomentFamily
 from feecdb.families.spaces import Space, count_full, j_forms
 
@@ -18,7 +19,8 @@ class Serendipity(MomentFamily):
         r"\mathcal{P}_r\Lambda^k + \mathcal{J}_r\Lambda^k + d\mathcal{J}_{r+1}\Lambda^{k-1}"
     )
     weight_formula = r"\mathcal{P}_{r-2j}\Lambda^j(f)"
-    trimmed = "S-"
+    trimmed = s_minus.FAMILY
+    is_lagrange = False
 
     def cell(self, n: int) -> Cell:
         return cube(n)
@@ -32,6 +34,9 @@ class Serendipity(MomentFamily):
 
     def count_weights(self, d: int, j: int, r: int) -> int:
         return count_full(d, j, r - 2 * j)
+
+    def fits_lattice(self, k: int, r: int) -> bool:
+        return s_minus.FAMILY.fits_lattice(k, r)
 
 
 FAMILY = Serendipity()

@@ -18,6 +18,7 @@ class TrimmedSerendipity(MomentFamily):
         r"\mathcal{P}^-_r\Lambda^k + \mathcal{J}_r\Lambda^k + d\mathcal{J}_r\Lambda^{k-1}"
     )
     weight_formula = r"\mathcal{P}_{r-2j-1}\Lambda^j(f)\oplus d\mathcal{H}_{r-2j+1}\Lambda^{j-1}(f)"
+    is_lagrange = False
 
     def cell(self, n: int) -> Cell:
         return cube(n)
@@ -35,6 +36,10 @@ class TrimmedSerendipity(MomentFamily):
         # P_sΛ^j = P⁻_sΛ^j ⊕ dH_(s+1)Λ^(j−1)
         s = r - 2 * j
         return count_full(d, j, s - 1) + count_full(d, j, s) - count_trimmed(d, j, s)
+
+    def fits_lattice(self, k: int, r: int) -> bool:
+        # From r = 4 on, the faces have too few DOFs for a symmetric lattice.
+        return k == 0 and 1 <= r <= 3
 
 
 FAMILY = TrimmedSerendipity()

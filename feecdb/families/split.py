@@ -1,10 +1,10 @@
-"""Bases for iterative solvers on simplices and serendipity cubes. `feecdb.exact.split` builds them.
+"""Bases for iterative solvers on simplices and serendipity cubes.
 
 P. D. Brubeck, P. E. Farrell, R. C. Kirby and C. Parker, "Fast solvers for the high-order FEM
 simplicial de Rham complex".
 """
 
-from feecdb.families.kinds import Family
+from feecdb.families.kinds import Family, MomentFamily
 from feecdb.families.variants import Variant
 
 
@@ -16,13 +16,14 @@ class Split(Variant):
         "made of the lowest-order forms, closed forms, and forms whose d is orthonormal, "
         "with each face taken as a regular simplex or a cube"
     )
+    definition = "feecdb.exact.split.SplitDefinition"
     is_exact = False
     has_closed_functions = True
     alternatives = ("fdm", "hierarchical")
 
     def exists(self, family: Family, n: int, k: int, r: int) -> bool:
         """Tell whether the element is solved whole, on a simplex or a cube."""
-        return family.name in ("P-", "P", "S", "S-")
+        return isinstance(family, MomentFamily)
 
 
 VARIANT = Split()

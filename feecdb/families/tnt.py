@@ -45,6 +45,7 @@ class TiniestTensors(DerivedFamily):
     )
     max_r = {1: 24, 2: 12, 3: 6, 4: 2}  # noqa: RUF012
     extra_degree = 1
+    is_lagrange = False
     ambient, ambient_gain = q_minus.FAMILY, 1
 
     def cell(self, n: int) -> Cell:

@@ -19,10 +19,14 @@ class Variant:
 
     name = DEFAULT_VARIANT
     title = "dual to moments"
+    #: The class that builds it, unless that is the family's own. A look-up never imports it.
+    definition: str | None = None
     #: Whether its DOFs, and so its basis, are rational.
     is_exact = True
     #: Whether du = 0 for some basis functions by design. A record then holds du's coefficients.
     has_closed_functions = False
+    #: Whether its bases are nested, so that each function has a level.
+    has_levels = False
     #: The variants to use where it does not exist, the best first.
     alternatives: tuple[str, ...] = ()
 
@@ -47,6 +51,8 @@ class Box(NamedTuple):
 
 class NodalVariant(Variant, ABC):
     """DOFs at the nodes that `feecdb.families.nodes` makes from nodes on the interval."""
+
+    definition = "feecdb.exact.nodal.NodalDefinition"
 
     @abstractmethod
     def nodes(self, degree: int) -> list[Number]:

@@ -5,8 +5,7 @@ D. N. Arnold, "Spaces of finite element differential forms" (2013).
 """
 
 from feecdb.calculus.cells import Cell
-from feecdb.families import p_minus
-from feecdb.families.kinds import ProductFamily
+from feecdb.families.products import ProductFamily
 
 
 class Prisms(ProductFamily):
@@ -19,7 +18,6 @@ class Prisms(ProductFamily):
         r"\mathcal{P}_{r-a-1}\Lambda^a(f_T)\wedge\mathcal{P}_{r-b-1}\Lambda^b(f_I)"
     )
     least_n = 3
-    factor = p_minus.FAMILY
 
     def cell(self, n: int) -> Cell:
         return Cell((n - 1, 1))

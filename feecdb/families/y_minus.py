@@ -66,7 +66,7 @@ class Pyramids(DerivedFamily):
 
     def dofs_on(self, shape: Cell, k: int, r: int) -> int:
         if neighbour := self.neighbour(shape):
-            return neighbour.dofs_on(shape, k, r)
+            return neighbour.face_counts(shape.n, k, r)[-1]
         boundary = (shape.face_shape(face) for d in range(3) for face in shape.faces(d))
         return self.dimension(3, k, r) - sum(self.dofs_on(face, k, r) for face in boundary)
 

@@ -7,9 +7,10 @@ from typing import NamedTuple, Protocol
 from feecdb.calculus.cells import Cell
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
 from feecdb.families import FAMILIES, VARIANTS, family_name
-from feecdb.families.variants import DEFAULT_VARIANT
+from feecdb.families.variants import MOMENTS
 
 MAX_N = max(n for family in FAMILIES.values() for n in family.max_r)
+DEFAULT_VARIANT = MOMENTS.name
 FAMILY_NAMES, VARIANT_NAMES = tuple(FAMILIES), tuple(VARIANTS)
 
 
@@ -62,7 +63,7 @@ class Key(NamedTuple):
         if trimmed is None:
             return Key(family, n, k + 1, r)
         if r == 1 and k + 1 < n:
-            return Key(trimmed, n, k + 1, 1)
+            return Key(trimmed.name, n, k + 1, 1)
         return Key(family, n, k + 1, r - 1)
 
     def complex(self) -> list[Key]:

@@ -8,8 +8,7 @@ import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell, Face, face_shapes, neighbours
-from feecdb.families import FAMILIES
-from feecdb.naming.keys import Key
+from feecdb.naming.face_counts import FaceCounts
 from feecdb.pictures.projection import beside_vertices, hidden_faces, outline, page_vertices
 
 #: A colour for the DOFs of each face dimension.
@@ -50,14 +49,14 @@ def badge_width(label: str) -> float:
     return max(BADGE_HEIGHT, 0.06 + 0.083 * len(label))
 
 
-def diagram(key: Key, proxy: str | None = None) -> Diagram:
-    """Lay out a key's diagram. Where marks would crowd a solid, counts stand below it."""
-    cell, family = key.cell, FAMILIES[key.family]
+def diagram(dofs: FaceCounts, proxy: str | None = None) -> Diagram:
+    """Lay out a diagram. Where marks would crowd a solid, counts stand below it."""
+    cell = dofs.cell
     points, hidden = page_vertices(cell), hidden_faces(cell)
-    counts = {shape: family.dofs_on(shape, key.k, key.r) for shape in face_shapes(cell).values()}
-    is_crowded = key.n > 3 or (key.n == 3 and max(counts.values()) > MOST_MARKS[3][-1])
+    counts = dict(zip(face_shapes(cell), dofs.counts, strict=True))
+    is_crowded = cell.n > 3 or (cell.n == 3 and max(dofs.counts) > MOST_MARKS[3][-1])
     if is_crowded:
-        marks = _row_of_counts(counts)
+        marks = _row_of_counts(dofs)
         top_of_counts = max(mark.at[1] for mark in marks) + 0.7 * BADGE_HEIGHT
         height = min(1, 0.57 - top_of_counts)
         points = height * points + [0, 0.6 - height / 2]
@@ -65,16 +64,16 @@ def diagram(key: Key, proxy: str | None = None) -> Diagram:
         tints = [(cell.face_shape(face).n, outline(points[list(face)])) for face in faces]
     else:
         tints, marks = [], []
-        for face, shape in face_shapes(cell).items():
-            marks += _marks(key, proxy, face, counts[shape], face in hidden)
-        marks.sort(key=lambda mark: (not mark.is_hidden, mark.dimension == key.n))
+        for face, count in counts.items():
+            marks += _marks(dofs, proxy, face, count, face in hidden)
+        marks.sort(key=lambda mark: (not mark.is_hidden, mark.dimension == cell.n))
     edges = [(points[a], points[b], (a, b) in hidden) for a, b in cell.faces(1)]
     return Diagram(tints, edges, marks, beside_vertices(points, 0.075))
 
 
-def _row_of_counts(counts: dict[Cell, int]) -> list[Mark]:
-    """Line up the number of DOFs on one face of each shape, in two rows if need be."""
-    labels = [(shape.n, str(count)) for shape, count in counts.items() if count]
+def _row_of_counts(dofs: FaceCounts) -> list[Mark]:
+    """Line up the number of DOFs on one face of each group, in two rows if need be."""
+    labels = [(d, str(count)) for d, _, _, count in dofs.grouped() if count]
     gap = 0.03
     fits = sum(badge_width(label) + gap for _, label in labels) < 2 * REACH
     half = (len(labels) + 1) // 2
@@ -89,33 +88,36 @@ def _row_of_counts(counts: dict[Cell, int]) -> list[Mark]:
     return marks
 
 
-def _faces_to_tint(cell: Cell, counts: dict[Cell, int]) -> list[Face]:
+def _faces_to_tint(cell: Cell, counts: dict[Face, int]) -> list[Face]:
     """Choose a solid's visible faces with DOFs. Above three dimensions, one of each dimension."""
-    faces = [face for face, shape in face_shapes(cell).items() if counts[shape]]
+    faces = [face for face, count in counts.items() if count]
     if cell.n > 3:
         return list({cell.face_shape(face).n: face for face in reversed(faces)}.values())
     on_boundary = [face for face in faces[::-1] if len(face) < len(cell.vertices)]
     return [face for face in on_boundary if face not in hidden_faces(cell)] or faces
 
 
-def _marks(key: Key, proxy: str | None, face: Face, count: int, is_hidden: bool) -> list[Mark]:
-    shape, points = key.cell.face_shape(face), page_vertices(key.cell)
+def _marks(
+    dofs: FaceCounts, proxy: str | None, face: Face, count: int, is_hidden: bool
+) -> list[Mark]:
+    cell, n, k = dofs.cell, dofs.cell.n, dofs.k
+    shape, points = cell.face_shape(face), page_vertices(cell)
     corners, d = points[list(face)], shape.n
     centre = corners.mean(axis=0)
     if not count:
         return []
-    if count > MOST_MARKS[key.n][d]:
+    if count > MOST_MARKS[n][d]:
         # An edge's count steps outward, to leave room for the triangle's own.
-        is_close = d < key.n and len(key.cell.factors) == 1
+        is_close = d < n and len(cell.factors) == 1
         step = 0.07 * _unit(centre - points.mean(axis=0)) if is_close else 0
         return [Mark(face, d, is_hidden, centre + step, label=str(count))]
     axes = corners[list(neighbours(shape)[0])] - corners[0]
-    places = centre + _offsets(axes, count, key.n, len(shape.factors) == 1)
+    places = centre + _offsets(axes, count, n, len(shape.factors) == 1)
     vectors: list[Array | None] = [None] * count
-    if 0 < key.k <= d < key.n:
-        if key.k == key.n - 1 and (key.k > 1 or proxy == "div"):
+    if 0 < k <= d < n:
+        if k == n - 1 and (k > 1 or proxy == "div"):
             # A flux counts along the facet's own normal, which may point inward.
-            sign = key.cell.facet_signs[key.cell.faces(d).index(face)]
+            sign = cell.facet_signs[cell.faces(d).index(face)]
             outward = 0.15 * _unit(centre - points.mean(axis=0))
             # Inward arrows end on the facet, which keeps them clear of the marks inside.
             places, vectors = places + outward * (sign < 0), [sign * outward] * count

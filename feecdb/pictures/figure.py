@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
+from feecdb.element.core import core_of
 from feecdb.errors import whole_number
 from feecdb.naming.classical import classical_names
-from feecdb.naming.face_counts import dofs_in_words
 from feecdb.naming.keys import id_of
 from feecdb.pictures.basis import draw_function
 from feecdb.pictures.diagram import COLOURS, HIDDEN_OPACITY, REACH, TINT_OPACITY, Mark, diagram
@@ -47,13 +47,13 @@ def draw(element: Element, basis: int | None) -> Figure:
 
 
 def _draw_diagram(element: Element) -> Figure:
-    key = element.key
+    key, dofs = element.key, core_of(element).record.face_counts
     size = 4.6, 5.4 if key.n > 1 else 2.4
     figure = _Picture(figsize=size, layout=ConstrainedLayoutEngine(h_pad=0.12))
     height = REACH if key.n > 1 else REACH / 4
     axes = figure.add_subplot(aspect="equal", xlim=(-REACH, REACH), ylim=(-height, height))
     axes.set_axis_off()
-    tints, edges, marks, numbers = diagram(key, element.proxy)
+    tints, edges, marks, numbers = diagram(dofs, element.proxy)
     for start, end, is_hidden in edges:
         dashes, shade = ("--", "0.7") if is_hidden else ("-", "0.35")
         axes.plot(*zip(start, end, strict=True), dashes, color=shade, linewidth=1.1, zorder=-2)
@@ -74,7 +74,7 @@ def _draw_diagram(element: Element) -> Figure:
     axes.set_title(f"${key.latex}$ on the {element.cell.name}\n{facts}")
     handles = [
         Line2D([], [], marker="s", linestyle="", color=COLOURS[d], label=words)
-        for d, words in dofs_in_words(key)
+        for d, words in dofs.in_words()
     ]
     figure.legend(handles=handles, loc="outside lower center", frameon=False, fontsize=9.5)
     return figure

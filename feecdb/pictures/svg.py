@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from html import escape
 from itertools import groupby
 
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.naming.keys import Key
+from feecdb.naming.face_counts import FaceCounts
 from feecdb.pictures.diagram import (
     COLOURS,
     HIDDEN_OPACITY,
@@ -53,20 +54,22 @@ def _tint(d: int, corners: Array) -> str:
 
 
 @lru_cache(maxsize=2048)
-def diagram_svg(key: Key, proxy: str | None = None, *, numbered: bool = False) -> str:
+def diagram_svg(
+    name: str, dofs: FaceCounts, proxy: str | None = None, *, numbered: bool = False
+) -> str:
     """Draw a diagram whose classes ``d0``, ``d1``, … let a style sheet change its colours."""
-    tints, edges, marks, numbers = diagram(key, proxy)
+    tints, edges, marks, numbers = diagram(dofs, proxy)
     width = round(2 * REACH * _SCALE)
-    height = width if key.n > 1 else width // 3
+    height = width if dofs.cell.n > 1 else width // 3
     parts = [
         f'<svg class="diagram" viewBox="{-width // 2} {-height // 2} {width} {height}" role="img" '
-        f'aria-label="The DOFs of {key}" stroke-width="2" stroke-linejoin="round" '
+        f'aria-label="The DOFs of {escape(name)}" stroke-width="2" stroke-linejoin="round" '
         'text-anchor="middle" font-family="sans-serif" font-size="26" font-weight="600">'
     ]
     parts += [_tint(d, corners) for d, corners in tints if d >= 2]
     for is_hidden, style in ((True, 'stroke-dasharray="5 5" opacity=".6"'), (False, "")):
         lines = "".join(f"M{_xy(a)}L{_xy(b)}" for a, b, hidden in edges if hidden == is_hidden)
-        thickness = 1.6 if key.n < 4 else 4.8 / key.n
+        thickness = 1.6 if dofs.cell.n < 4 else 4.8 / dofs.cell.n
         parts.append(
             f'<path class="edges" d="{lines}" color="#777" stroke="currentColor" '
             f'stroke-width="{thickness:.1f}" {style}/>'

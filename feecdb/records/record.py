@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.families import VARIANTS
-from feecdb.families.variants import DEFAULT_VARIANT
-from feecdb.naming.keys import ElementId, Key
+from feecdb.calculus.cells import Cell, Face, face_shapes
+from feecdb.calculus.cones import Cone
+from feecdb.naming.face_counts import FaceCounts
+from feecdb.naming.keys import DEFAULT_VARIANT, ElementId, Key, complex_degree
 
 #: The newest format that this version reads.
 FORMAT_VERSION = 2
@@ -29,8 +30,19 @@ IMPLIED_BY_FORMAT_1 = {
 _FINGERPRINTED = ("combination/", "d/", "parts/", "product/", "shapes/")
 
 
+class FaceKind(NamedTuple):
+    """The faces that have the same DOFs, which ``shapes/<number>`` describes."""
+
+    number: int
+    shape: Cell
+    faces: list[Face]
+
+
 class Record(NamedTuple):
-    """Scalar attributes, and arrays named by paths such as ``parts/0/modes``."""
+    """Scalar attributes, and arrays named by paths such as ``parts/0/modes``.
+
+    Whoever holds a record takes all facts from it, and none from its key's family.
+    """
 
     attributes: Mapping[str, Any]
     arrays: Mapping[str, Array]
@@ -46,13 +58,85 @@ class Record(NamedTuple):
         return ElementId(self.key, self.fact("variant"))
 
     @property
-    def has_d_coefficients(self) -> bool:
-        """Whether it holds d of the basis."""
-        return bool(self.fact("cone")) or VARIANTS[self.fact("variant")].has_closed_functions
+    def format(self) -> int:
+        """The version of the file format. A pickle of an earlier release does not state it."""
+        return int(self.attributes.get("format_version", 1 + ("variant" in self.attributes)))
+
+    @property
+    def n(self) -> int:
+        """The dimension."""
+        return int(self.attributes["n"])
+
+    @property
+    def k(self) -> int:
+        """The form degree."""
+        return int(self.attributes["k"])
+
+    @property
+    def dim(self) -> int:
+        """The number of DOFs."""
+        return int(self.attributes["dim"])
+
+    @property
+    def cell(self) -> Cell:
+        """The reference cell."""
+        factors = tuple(self.arrays["cell/factors"].tolist())
+        return Cone(factors) if self.fact("cone") else Cell(factors)
+
+    @property
+    def face_kinds(self) -> list[FaceKind]:
+        """The faces, grouped by their DOFs."""
+        kinds: dict[int, FaceKind] = {}
+        numbers = self.arrays["faces/shape"].tolist()
+        for (face, shape), number in zip(face_shapes(self.cell).items(), numbers, strict=True):
+            kinds.setdefault(number, FaceKind(number, shape, [])).faces.append(face)
+        return list(kinds.values())
+
+    @property
+    def face_dofs(self) -> dict[Face, range]:
+        """The numbers of each face's DOFs."""
+        return self._on_faces("faces/dof_offsets")
+
+    @property
+    def face_functionals(self) -> dict[Face, range]:
+        """The numbers of each face's plain functionals, of which the DOFs are combinations."""
+        return self._on_faces("combination/offsets") if self.fact("combined") else self.face_dofs
+
+    def _on_faces(self, name: str) -> dict[Face, range]:
+        offsets = self.arrays[name].tolist()
+        return dict(zip(face_shapes(self.cell), map(range, offsets, offsets[1:]), strict=True))
+
+    @property
+    def face_counts(self) -> FaceCounts:
+        """The number of DOFs on each face."""
+        return FaceCounts(self.cell, self.k, tuple(map(len, self.face_dofs.values())))
+
+    @property
+    def interpolation_degree(self) -> int:
+        """The degree up to which moments are exact by default: the highest in the complex."""
+        try:
+            return int(self.arrays["interpolation/degree"][0])
+        except KeyError:  # A pickle of an earlier release.
+            return complex_degree(self.key)
+
+    @property
+    def has_closed_functions(self) -> bool:
+        """Whether du = 0 for some basis functions by design, which takes a stored du to show."""
+        return not self.fact("cone") and "parts/0/d_coefficients/shape" in self.arrays
+
+    def maps_to(self, target: Record) -> bool:
+        """Tell whether the stored matrix ``d`` leads to another element."""
+        following = self.attributes["d_target"], self.fact("d_variant")
+        return following == (key_text(target.key), target.fact("variant"))
 
     def fact(self, name: str) -> Any:
         """Give an attribute, which in format 1 may go without saying."""
         return self.attributes[name] if name in self.attributes else IMPLIED_BY_FORMAT_1[name]
+
+
+def key_text(key: Key) -> str:
+    """Write a key's four fields, as a record has them."""
+    return " ".join(map(str, key))
 
 
 def kronecker_order(dofs: Array, rows: Array) -> Array:

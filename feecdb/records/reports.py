@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeVar
 
-from feecdb.families.variants import DEFAULT_VARIANT
-from feecdb.naming.keys import ElementId, Key, id_of
+from feecdb.naming.keys import DEFAULT_VARIANT, ElementId, Key, id_of
 
 
 class Progress(NamedTuple):

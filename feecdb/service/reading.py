@@ -17,7 +17,6 @@ from feecdb.errors import InvalidArgument, TooLarge
 from feecdb.export.c_source import c_header, c_source, default_name, identifier
 from feecdb.export.formats import FORMATS, LANGUAGES, as_source
 from feecdb.export.source.names import valid_name
-from feecdb.export.summary import describe
 from feecdb.naming.classical import Selection
 from feecdb.records.record import FORMAT_VERSION
 from feecdb.service import models
@@ -65,11 +64,8 @@ async def search(service: Served, query: Annotated[models.Search, Query()]) -> A
 @router.get(ELEMENT, response_model=models.Description)
 async def description(service: Served, wanted: PathId) -> Any:
     """Describe a stored element."""
-    row, max_degree = await service.reading.run(lambda: service.shelf.facts(wanted))
-    return describe(wanted, max_degree, row.fingerprint) | {
-        "checksum": row.checksum,
-        "file_size": row.file_size,
-    }
+    row, about = await service.reading.run(lambda: service.shelf.facts(wanted))
+    return about | {"checksum": row.checksum, "file_size": row.file_size}
 
 
 @router.head(f"{ELEMENT}/file", include_in_schema=False)

@@ -11,7 +11,8 @@ from feecdb.calculus.charts import chart_of
 from feecdb.calculus.quadrature import Rule, check_degree, check_kind
 from feecdb.errors import InvalidArgument, TooLarge, several, size_text, whole_number
 from feecdb.families import FAMILIES, variant_names
-from feecdb.families.kinds import DerivedFamily, ProductFamily
+from feecdb.families.kinds import DerivedFamily
+from feecdb.families.products import ProductFamily
 from feecdb.families.variants import DEFAULT_VARIANT
 from feecdb.naming.classical import Selection
 from feecdb.naming.keys import ElementId, Key, is_key, is_known, limits_text, make_id
@@ -98,11 +99,11 @@ def _keys(request: Mapping[str, Any]) -> list[Key]:
 def _blocks(element: ElementId) -> tuple[int, float]:
     """Estimate the number and size of the dense systems that a build solves."""
     key = element.key
-    family, factors = FAMILIES[key.family], key.cell.factors
+    family = FAMILIES[key.family]
     if isinstance(family, ProductFamily):
-        m = max(factors)
-        degrees = range(max(0, key.k - (key.n - m)), min(key.k, m) + 1)
-        return len(degrees), max(family.factor.dimension(m, i, key.r) for i in degrees)
+        largest = max(family.factors(key.n, key.r), key=lambda factor: factor.dimension(0))
+        degrees = range(max(0, key.k - (key.n - largest.n)), min(key.k, largest.n) + 1)
+        return len(degrees), max(map(largest.dimension, degrees))
     if key.k == key.n and element.variant != "split":
         return key.dim, 1
     chart = chart_of(key.cell)
