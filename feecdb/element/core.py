@@ -47,7 +47,7 @@ class Core:
     def face_of_dof(self, number: int) -> Face:
         """Give the face that a DOF belongs to."""
         offsets = self.record.arrays["faces/dof_offsets"]
-        return list(face_shapes(self.id.key.cell))[offsets.searchsorted(number, "right") - 1]
+        return list(face_shapes(self.record.cell))[offsets.searchsorted(number, "right") - 1]
 
     @lazy
     def values_kernel(self) -> Kernel:

@@ -15,6 +15,8 @@ from feecdb.lazy import lazy
 from feecdb.naming.keys import Key
 from feecdb.records.record import Record
 
+_QUICK_TO_REDO = ("tables/", "interpolation/rules", "interpolation/points", "interpolation/matrix")
+
 
 class Element:
     """A finite element of differential forms, from `feecdb.get`, `named` or `load`.
@@ -34,7 +36,6 @@ class Element:
     max_degree : int
         The highest total degree; above r for the families on cubes and prisms. On the pyramid,
         the highest in any of x/(1−z), y/(1−z) and z.
-    cell : Cell
     components : tuple of tuple of int
         The indices σ of each component dx^σ, such as (0, 1) for dx ∧ dy.
     proxy : {"curl", "div", "scalar", None}
@@ -53,7 +54,6 @@ class Element:
     variant: str
     dim: int
     max_degree: int
-    cell: Cell
     components: tuple[tuple[int, ...], ...]
     proxy: str | None
     sobolev: str
@@ -71,7 +71,6 @@ class Element:
             "variant": core.id.variant,
             "dim": stored["dim"],
             "max_degree": stored["max_degree"],
-            "cell": key.cell,
             "components": alternators(key.n, key.k),
             "proxy": proxy,
             "sobolev": "H(div)" if proxy == "div" else stored["sobolev"],
@@ -96,7 +95,7 @@ class Element:
     def __reduce__(self) -> tuple[Any, ...]:
         # The copy must work where the store is out of reach, and tables are quick to redo.
         attributes, arrays = self._core.record
-        kept = {name: arrays[name] for name in arrays if not name.startswith(("tables", "interp"))}
+        kept = {name: arrays[name] for name in arrays if not name.startswith(_QUICK_TO_REDO)}
         attributes = {name: value for name, value in attributes.items() if name != "table_degree"}
         return type(self), (Record(attributes, kept), table_arrays, self.proxy)
 
@@ -105,11 +104,15 @@ class Element:
         return f"<Element {name}: {self.dim} DOFs, {self.sobolev} on the {self.cell.name}>"
 
     @lazy
+    def cell(self) -> Cell:
+        """The reference cell."""
+        return self._core.record.cell
+
+    @lazy
     def face_dofs(self) -> tuple[tuple[range, ...], ...]:
         """``face_dofs[d][i]`` holds the numbers of the DOFs on ``cell.faces(d)[i]``."""
-        offsets = self._core.record.arrays["faces/dof_offsets"].tolist()
-        ranges = map(range, offsets, offsets[1:])
-        return tuple(tuple(next(ranges) for _ in self.cell.faces(d)) for d in range(self.n + 1))
+        dofs = self._core.record.face_dofs
+        return tuple(tuple(dofs[face] for face in self.cell.faces(d)) for d in range(self.n + 1))
 
     @property
     def nodes(self) -> Array | None:
@@ -120,8 +123,8 @@ class Element:
     @property
     def levels(self) -> Array | None:
         """The lowest r whose hierarchical basis has each function, shape (dim,); else None."""
-        has_levels = self.variant == "hierarchical"
-        return frozen(self._core.record.arrays["dofs/levels"]) if has_levels else None
+        arrays = self._core.record.arrays
+        return frozen(arrays["dofs/levels"]) if "dofs/levels" in arrays else None
 
     @property
     def modes(self) -> Array:

@@ -1,4 +1,4 @@
-"""The plain functionals on all faces of one shape, as sums over points.
+"""The plain functionals on all faces of one kind, as sums over points.
 
 A moment is ∫_f ⟨tr u, w⟩ = Σ_(c,a) weights[c, a] Σ_p ω_p (tr u)_c(t_p) ψ_a(t_p), by a rule (t, ω).
 """
@@ -12,27 +12,26 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, kron
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import Cell, cube, faces_by_shape, factor_axes, simplex
+from feecdb.calculus.cells import cube, factor_axes, simplex
 from feecdb.calculus.charts import chart_of
 from feecdb.calculus.indices import compound, graded
 from feecdb.calculus.modes import mode_values
 from feecdb.calculus.quadrature import quadrature
 from feecdb.element.sparse import read_csr
 from feecdb.memory import check_memory
-from feecdb.records.record import Record
+from feecdb.records.record import FaceKind, Record
 
 
 class FaceFunctionals(ABC):
-    """The same functionals of the trace on each face of a shape."""
+    """The same functionals of the trace on each face of a kind."""
 
     #: How many each face has.
     count: int
     #: A bound on the number of values that one of them sums.
     terms: int
 
-    def __init__(self, record: Record, shape: Cell, on_face: Array) -> None:
-        cell, k = record.key.cell, record.key.k
-        self.faces = faces_by_shape(cell)[shape]
+    def __init__(self, record: Record, kind: FaceKind, on_face: Array) -> None:
+        cell, k, self.faces = record.cell, record.k, kind.faces
         check_memory("the interpolation", 64 * len(self.faces) * len(on_face) * 2**cell.n)
         maps = list(map(cell.face_map, self.faces))
         #: (face and point, n)
@@ -66,10 +65,10 @@ class FaceMoments(FaceFunctionals):
     The sparse weights then combine the results.
     """
 
-    def __init__(self, record: Record, number: int, shape: Cell, degree: int) -> None:
-        cell, k = record.key.cell, record.key.k
+    def __init__(self, record: Record, kind: FaceKind, degree: int) -> None:
+        (number, shape, _), k = kind, record.k
         self._weights = read_csr(record.arrays, f"shapes/{number}/weights")
-        chart = chart_of(cell).on_face(shape)
+        chart = chart_of(record.cell).on_face(shape)
         exponents, home = record.arrays[f"shapes/{number}/modes"], chart.domain
         parts = [exponents[:, axes] for axes in factor_axes(home)]
         top = max((int(part.sum(axis=1).max()) for part in parts), default=0)
@@ -85,7 +84,7 @@ class FaceMoments(FaceFunctionals):
             self._factors.append((mode_values(simplex(m), np.array(list(modes)), t) * w, rows))
         points = chart.map(self.rule[0])
         self._pull_back = None if home == shape else compound(chart.jacobians(self.rule[0]), k)
-        super().__init__(record, shape, points)
+        super().__init__(record, kind, points)
         self.count, self.terms = self._weights.shape[0], len(points) * self._components_in_trace
 
     def _of_traces(self, traces: Array) -> Array:
@@ -114,7 +113,8 @@ class FaceMoments(FaceFunctionals):
 class FaceBoxes(FaceFunctionals):
     """One component of the trace at a point, or its integral along that component's axes."""
 
-    def __init__(self, record: Record, number: int, shape: Cell, degree: int) -> None:
+    def __init__(self, record: Record, kind: FaceKind, degree: int) -> None:
+        number, shape, _ = kind
         corners, lengths, self._components = (
             record.arrays[f"boxes/{number}/{name}"] for name in ("corners", "lengths", "components")
         )
@@ -127,7 +127,7 @@ class FaceBoxes(FaceFunctionals):
         #: (box, point)
         self._weights = np.outer(np.where(has_length, lengths, 1).prod(axis=1), weights)
         points = (corners[:, None] + steps.mT).reshape(self._weights.size, shape.n)
-        super().__init__(record, shape, points)
+        super().__init__(record, kind, points)
         self.terms = len(s) * self._components_in_trace
 
     def _of_traces(self, traces: Array) -> Array:

@@ -14,39 +14,34 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import face_shapes, faces_by_shape
 from feecdb.calculus.quadrature import MAX_DEGREE
 from feecdb.element.functionals import FaceBoxes, FaceFunctionals, FaceMoments
 from feecdb.element.sparse import read_csr
 from feecdb.element.user_functions import checked_values
 from feecdb.errors import whole_number
 from feecdb.memory import check_memory
-from feecdb.naming.keys import complex_degree
 from feecdb.records.record import Record
 
 
 class Interpolator:
-    """An element's DOFs, exact for forms up to a degree. Points come shape by shape."""
+    """An element's DOFs, exact for forms up to a degree. Points come kind by kind."""
 
     def __init__(self, record: Record, degree: int) -> None:
-        cell, is_combined = record.key.cell, record.fact("combined")
-        self._width = math.comb(cell.n, record.key.k)
-        offsets = record.arrays[
-            "combination/offsets" if is_combined else "faces/dof_offsets"
-        ].tolist()
-        plain = dict(zip(face_shapes(cell), map(range, offsets, offsets[1:]), strict=False))
-        kind = FaceMoments if record.fact("functionals") == "moments" else FaceBoxes
-        #: By the number of their shape.
+        self._width = math.comb(record.n, record.k)
+        plain = record.face_functionals
+        on_kind = FaceMoments if record.fact("functionals") == "moments" else FaceBoxes
+        #: By the number of their kind.
         self.functionals: dict[int, FaceFunctionals] = {
-            number: kind(record, number, shape, degree)
-            for number, (shape, faces) in enumerate(faces_by_shape(cell).items())
-            if plain[faces[0]]
+            kind.number: on_kind(record, kind, degree)
+            for kind in record.face_kinds
+            if plain[kind.faces[0]]
         }
         groups = self.functionals.values()
         self.points = np.concatenate([group.points for group in groups])
         in_order_of_points = [i for group in groups for face in group.faces for i in plain[face]]
+        is_combined = record.fact("combined")
         combination = (
-            read_csr(record.arrays, "combination") if is_combined else eye_array(offsets[-1])
+            read_csr(record.arrays, "combination") if is_combined else eye_array(record.dim)
         )
         self._combination = csr_array(combination)[:, in_order_of_points]
 
@@ -83,9 +78,9 @@ def interpolators(record: Record) -> Callable[[int | None], Interpolator]:
 
     def for_degree(degree: int | None) -> Interpolator:
         if degree is None:
-            return make(complex_degree(key))
+            return make(record.interpolation_degree)
         # The rule must also integrate the weights, whose degree is at most r in format 1.
-        of_weights = key.r if record.id.format == 1 else key.r + 1 + key.n
+        of_weights = key.r if record.format == 1 else key.r + 1 + key.n
         return make(whole_number("degree", degree, 0, MAX_DEGREE - of_weights))
 
     return for_degree

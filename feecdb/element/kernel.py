@@ -90,7 +90,7 @@ def _fetch(record: Record, name: str) -> Array | bytes:
     # A record that is being built, or was pickled, lacks the attributes that only files need.
     attributes = {
         "format": "feecdb element",
-        "format_version": record.id.format,
+        "format_version": record.format,
         **record.attributes,
     }
     value = record.arrays[name] if "/" in name else attributes[name]

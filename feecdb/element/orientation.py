@@ -15,14 +15,14 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import Cell, face_shapes, faces_by_shape, neighbours
+from feecdb.calculus.cells import Cell, neighbours
 from feecdb.element.sparse import read_csr
 from feecdb.element.vertex_ids import as_vertex_ids, check_distinct
 from feecdb.records.record import Record
 
 
 class FaceOrientation:
-    """The matrices T of one shape of face, as products of its stored generators."""
+    """The matrices T of one kind of face, as products of its stored generators."""
 
     def __init__(self, record: Record, number: int, shape: Cell) -> None:
         stacked = read_csr(record.arrays, f"shapes/{number}/generators")
@@ -70,13 +70,11 @@ class Orientation:
     """T for a whole cell: one diagonal block for each face."""
 
     def __init__(self, record: Record) -> None:
-        self._cell = cell = record.key.cell
-        offsets = record.arrays["faces/dof_offsets"].tolist()
-        self._dim = offsets[-1]
-        dofs = dict(zip(face_shapes(cell), map(slice, offsets, offsets[1:]), strict=False))
+        self._cell, self._dim = record.cell, record.dim
+        dofs = {face: slice(own.start, own.stop) for face, own in record.face_dofs.items()}
         self._faces: list[tuple[list[int], slice, FaceOrientation]] = []
-        for number, (shape, faces) in enumerate(faces_by_shape(cell).items()):
-            if 0 < shape.n < cell.n and dofs[faces[0]].stop > dofs[faces[0]].start:
+        for number, shape, faces in record.face_kinds:
+            if 0 < shape.n < record.n and dofs[faces[0]].stop > dofs[faces[0]].start:
                 matrices = FaceOrientation(record, number, shape)
                 self._faces += [(list(face), dofs[face], matrices) for face in faces]
         self._faces.sort(key=lambda face: face[1].start)

@@ -44,7 +44,7 @@ def basis(record: Record, dofs: Sequence[int]) -> tuple[tuple[Any, ...], ...]:
             *(polynomial(top).as_expr() * (1 - x[-1]) ** p for p, top in by_pole.items())
         )
 
-    convert = polynomial if chart_of(record.key.cell).is_polynomial else rational_function
+    convert = polynomial if chart_of(record.cell).is_polynomial else rational_function
     return tuple(tuple(map(convert, form)) for form in in_monomials(record, dofs))
 
 

@@ -8,15 +8,15 @@ from typing import Any, Protocol
 from feecdb.arrays import Array, frozen
 from feecdb.calculus.cells import Cell
 from feecdb.calculus.quadrature import Rule, quadrature
-from feecdb.naming.keys import Key
-from feecdb.naming.table_sizes import has_dense_table
+from feecdb.naming.table_sizes import Sized, has_dense_table
 
 
-class Tabulator(Protocol):
+class Tabulator(Sized, Protocol):
     """What a table needs of an element."""
 
-    key: Key
-    cell: Cell
+    @property
+    def cell(self) -> Cell:
+        """The reference cell."""
 
     def tabulate(self, points: Array) -> Array:
         """Give the basis, with axes (1, point, DOF, component)."""
@@ -84,7 +84,7 @@ def table_arrays(element: Tabulator, rule: Rule) -> dict[str, Array]:
     """Compute the arrays that a store keeps of a table."""
     points, weights = quadrature(element.cell, *rule)
     arrays = {"points": points, "weights": weights}
-    if has_dense_table(element.key, rule.degree):
+    if has_dense_table(element, rule.degree):
         arrays |= {name: tabulate_part(element, name, points) for name in ("values", "d")}
     return {f"tables/{rule}/{name}": array for name, array in arrays.items()}
 
@@ -93,7 +93,7 @@ def stored_table(element: Tabulator, rule: Rule, arrays: Mapping[str, Array]) ->
     """Wrap what `table_arrays` gave."""
 
     def fetch(name: str) -> Array:
-        if name in ("values", "d") and not has_dense_table(element.key, rule.degree):
+        if name in ("values", "d") and not has_dense_table(element, rule.degree):
             return tabulate_part(element, name, arrays[f"tables/{rule}/points"])
         return arrays[f"tables/{rule}/{name}"]
 

@@ -14,7 +14,6 @@ from feecdb.element import maps
 from feecdb.element.core import core_of
 from feecdb.element.interpolation import Interpolator
 from feecdb.element.sparse import without_round_off
-from feecdb.element.table import Tabulator
 from feecdb.errors import InvalidArgument
 
 if TYPE_CHECKING:
@@ -51,7 +50,7 @@ def is_lowest_order_part(source: Element, target: Element) -> bool:
     """
     has_one_dof_a_face = source.dim == len(source.cell.faces(source.k))
     are_integrals = source.k == 0 or core_of(source).record.fact("functionals") == "moments"
-    return target.variant == "split" and has_one_dof_a_face and are_integrals
+    return core_of(target).record.has_closed_functions and has_one_dof_a_face and are_integrals
 
 
 def lowest_order_inclusion(target: Element) -> csr_array:
@@ -61,14 +60,14 @@ def lowest_order_inclusion(target: Element) -> csr_array:
     return csr_array((np.ones(count), (firsts, np.arange(count))), shape=(target.dim, count))
 
 
-def by_quadrature(source: Tabulator, target: Interpolator, corners: Array) -> csr_array:
+def by_quadrature(source: Element, target: Interpolator, corners: Array) -> csr_array:
     """Apply the target's DOFs to the source's functions on a child, in floating point."""
     axes = (corners[1:] - corners[0]).T
-    values = source.tabulate(corners[0] + target.points @ axes.T)[0] @ compound(axes, source.key.k)
+    values = source.tabulate(corners[0] + target.points @ axes.T)[0] @ compound(axes, source.k)
     columns = values.swapaxes(1, 2)  # (point, component, function)
     dofs = np.column_stack([target.apply(columns[..., j]) for j in range(columns.shape[2])])
     sizes = np.abs(source.tabulate(source.cell.vertices)[0]).max(axis=(0, 2))
     sizes = np.maximum(
-        sizes * np.abs(compound(axes, source.key.k)).max(), np.abs(columns).max(axis=(0, 1))
+        sizes * np.abs(compound(axes, source.k)).max(), np.abs(columns).max(axis=(0, 1))
     )
-    return without_round_off(dofs, source.key.r**2 * np.outer(target.norms(), sizes))
+    return without_round_off(dofs, source.r**2 * np.outer(target.norms(), sizes))

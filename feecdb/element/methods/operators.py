@@ -81,7 +81,7 @@ def derivative_matrix(self: Element, target: Element | None = None) -> csr_array
     """
     if target is not None and not isinstance(target, type(self)):
         raise InvalidArgument(f"the target must be an element, found {target!r}")
-    if target is None or core_of(target).id == self._core.id.next():
+    if target is None or self._core.record.maps_to(core_of(target).record):
         return _read_csr(self._core.record.arrays, "d")
     from feecdb.exact.stored import derivative_between
 

@@ -154,7 +154,7 @@ def table(self: Element, degree: int | None = None, rule: str = "gauss") -> Tabl
     if chosen != (attributes.get("table_degree"), "gauss"):
         arrays = self._core.table_source(self, chosen)
     table = stored_table(self, chosen, arrays)
-    if has_dense_table(self.key, chosen.degree):
+    if has_dense_table(self, chosen.degree):
         self._core.tables[chosen] = table
     return table
 
