@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 
 from feecdb.calculus.quadrature import Rule
+from feecdb.element.core import core_of
 from feecdb.element.element import Element
 from feecdb.element.table import table_arrays
 from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError, warn
@@ -60,7 +61,8 @@ def ensure_table(folder: Folder, element: Element, rule: Rule) -> Record:
         warn_of_rebuild(error)
     facts = name.key._asdict() | {"format": "feecdb table", "table_degree": rule.degree}
     facts["fingerprint"] = element.fingerprint
-    if name.format > 1:
+    facts["format_version"] = version = core_of(element).record.format
+    if version > 1:
         facts["variant"] = name.variant
     record = Record(facts, table_arrays(element, rule))
     if may_write:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import time
 
-import numpy as np
-
 from feecdb._version import __version__
 from feecdb.arrays import Array
 from feecdb.calculus.quadrature import Rule
@@ -14,7 +12,7 @@ from feecdb.element.functionals import FaceMoments
 from feecdb.element.interpolation import Interpolator
 from feecdb.element.table import table_arrays
 from feecdb.exact.content import exact_record
-from feecdb.naming.keys import ElementId, complex_degree
+from feecdb.naming.keys import ElementId
 from feecdb.records.record import Record, sparse_arrays
 
 #: A larger interpolation matrix is stored only in its factors: each face's rule and weights.
@@ -39,9 +37,8 @@ def build_record(element: ElementId) -> Record:
 
 
 def _interpolation(record: Record) -> dict[str, Array]:
-    degree = complex_degree(record.key)
-    interpolator = Interpolator(record, degree)
-    arrays = {"interpolation/degree": np.array([degree])}
+    interpolator = Interpolator(record, record.interpolation_degree)
+    arrays = {}
     for number, functionals in interpolator.functionals.items():
         if isinstance(functionals, FaceMoments):
             name = f"interpolation/rules/{number}"

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from feecdb.arrays import Array
+from feecdb.calculus.cells import face_shapes
 from feecdb.calculus.quadrature import Rule
-from feecdb.naming.table_sizes import has_dense_table, table_shapes
+from feecdb.naming.table_sizes import Sized, has_dense_table, table_shapes
 from feecdb.records.record import Record, fingerprint
 
 #: No element within the limits has as many modes, or as many entries in a dense part.
@@ -25,7 +26,8 @@ def _expect(condition: Any, what: str) -> None:
 def check_element(record: Record) -> None:
     """Raise a ValueError or KeyError that names what is wrong with an element."""
     key, (attributes, arrays) = record.key, record
-    _expect(attributes["dim"] == key.dim and attributes["sobolev"] == key.sobolev, "the header")
+    _expect(record.dim == key.dim and attributes["sobolev"] == key.sobolev, "the header")
+    _expect(record.cell == key.cell, "the cell")
     _expect(attributes["fingerprint"] == fingerprint(record.id, arrays), "the fingerprint")
     for name in arrays:
         if name.endswith("/indptr"):
@@ -36,12 +38,20 @@ def check_element(record: Record) -> None:
             _expect(0 <= modes.min(initial=0) <= modes.max(initial=0) <= key.r + 1, name)
         if re.fullmatch(r"parts/\d+/(coefficients|mode_derivatives)/shape", name):
             _expect(np.prod(arrays[name], dtype=float) <= _MOST_ENTRIES, name)
-    offsets = arrays["faces/dof_offsets"]
-    _expect(offsets[0] == 0 and offsets[-1] == key.dim and np.diff(offsets).min() >= 0, "faces")
-    _expect(len(arrays["product/parts"]) == len(arrays["product/rows"]) == key.dim, "product")
+    _check_faces(record)
+    _expect(len(arrays["product/parts"]) == len(arrays["product/rows"]) == record.dim, "product")
     _expect(key.r - 1 <= attributes["factor_degree"] <= key.r + 1, "factor_degree")
     _expect(key.r - 1 <= attributes["max_degree"] <= key.n * (key.r + 1), "max_degree")
-    check_table(record, Rule(attributes["table_degree"]))
+    _expect(0 <= record.interpolation_degree <= key.r + key.n, "interpolation/degree")
+    check_table(record, Rule(attributes["table_degree"]), record)
+
+
+def _check_faces(record: Record) -> None:
+    offsets = record.arrays["faces/dof_offsets"]
+    _expect(offsets[0] == 0 and offsets[-1] == record.dim and np.diff(offsets).min() >= 0, "faces")
+    dofs, shapes = record.face_dofs, face_shapes(record.cell)
+    for _, _, faces in record.face_kinds:
+        _expect(len({(shapes[face], len(dofs[face])) for face in faces}) == 1, "faces/shape")
 
 
 def _check_sparse(arrays: Mapping[str, Array], name: str) -> None:
@@ -53,10 +63,10 @@ def _check_sparse(arrays: Mapping[str, Array], name: str) -> None:
     _expect(indices.min(initial=0) >= 0 and indices.max(initial=-1) < width <= _MOST_ENTRIES, name)
 
 
-def check_table(record: Record, rule: Rule) -> None:
+def check_table(record: Record, rule: Rule, element: Sized) -> None:
     """Do the same for one of its tables."""
     count = len(record.arrays[f"tables/{rule}/weights"])
-    for name, (most, *others) in table_shapes(record.key, rule.degree).items():
-        if name in ("points", "weights") or has_dense_table(record.key, rule.degree):
+    for name, (most, *others) in table_shapes(element, rule.degree).items():
+        if name in ("points", "weights") or has_dense_table(element, rule.degree):
             expected = (most if rule.kind == "gauss" else min(count, most), *others)
             _expect(record.arrays[f"tables/{rule}/{name}"].shape == expected, f"the table's {name}")

@@ -10,9 +10,15 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 
 from feecdb.calculus.quadrature import MAX_DEGREE, RULES, Rule
 from feecdb.errors import InvalidArgument
-from feecdb.families import FAMILIES
-from feecdb.families.variants import DEFAULT_VARIANT
-from feecdb.naming.keys import ElementId, Key, is_key, is_known, sort_order
+from feecdb.naming.keys import (
+    DEFAULT_VARIANT,
+    FAMILY_NAMES,
+    ElementId,
+    Key,
+    is_key,
+    is_known,
+    sort_order,
+)
 from feecdb.store import atomic
 
 _STEM = r"([A-Za-z]+-?)_(\d+)_(\d+)_(\d+)(?:\.([a-z]+))?"
@@ -42,7 +48,7 @@ class Folder:
         return os.path.join(self.root, "tables", f"{element.stem}.q{rule}.h5")
 
     def _all_elements(self) -> set[ElementId]:
-        names = (name for family in FAMILIES for name in _names(self.root, "elements", family))
+        names = (name for family in FAMILY_NAMES for name in _names(self.root, "elements", family))
         return {element for element, _ in _parse(_ELEMENT, names)}
 
     def elements(self) -> list[ElementId]:
@@ -51,7 +57,7 @@ class Folder:
 
     def elements_past_the_limits(self) -> list[ElementId]:
         """List those of a known family that only a later version can have built."""
-        found = (element for element in self._all_elements() if element.key.family in FAMILIES)
+        found = (element for element in self._all_elements() if element.key.family in FAMILY_NAMES)
         return sorted(element for element in found if not is_key(element.key))
 
     def tables(self) -> list[tuple[ElementId, Rule]]:

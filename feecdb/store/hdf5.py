@@ -69,7 +69,7 @@ def image(record: Record) -> bytes:
 
 def write_into(file: h5py.File, record: Record) -> None:
     """Write a record to an open file, with no time stamps: equal records give equal bytes."""
-    for name, value in sorted({**record.attributes, "format_version": record.id.format}.items()):
+    for name, value in sorted({**record.attributes, "format_version": record.format}.items()):
         _write_attribute(file.id, name, value.encode() if isinstance(value, str) else value)
     untimed, untimed_group = h5p.create(h5p.DATASET_CREATE), h5p.create(h5p.GROUP_CREATE)
     untimed.set_obj_track_times(False)
@@ -176,7 +176,8 @@ def read_attributes(file: Any, path: str, kind: str = "feecdb element") -> dict[
     if version < 1 or _read_attribute(file, "format", str) != kind:
         raise ValueError(f"it does not hold a {kind}")
     wanted = ATTRIBUTES[kind] | (_ADDED_BY_FORMAT_2[kind] if version > 1 else {})
-    return {"format": kind} | {name: _read_attribute(file, name, of) for name, of in wanted.items()}
+    found = {name: _read_attribute(file, name, of) for name, of in wanted.items()}
+    return {"format": kind, "format_version": version} | found
 
 
 def optional_text(file: Any, name: str) -> str | None:

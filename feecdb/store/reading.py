@@ -75,8 +75,13 @@ class LazyArrays(Mapping[str, Array]):
         return self._arrays[name]
 
     def __contains__(self, name: object) -> bool:
-        # Asking for a dataset that is absent would count as damage.
-        return name in self._arrays or name in list(self)
+        def if_present(file: Any) -> Mapping[str, Array]:
+            # Asking for a dataset that is absent would count as damage.
+            return hdf5.read_datasets(file, [str(name)] if str(name).encode() in file else [])
+
+        if name not in self._arrays and self._names is None:
+            self._arrays = {**self._read(if_present), **self._arrays}
+        return name in self._arrays
 
     def __iter__(self) -> Iterator[str]:
         if self._names is None:
@@ -142,5 +147,5 @@ def read_table(path: str, element: ElementId, rule: Rule) -> Record:
     """Read and check a table's own file."""
     with hdf5.reading(path) as file:
         record = Record(_attributes(file, path, element, "feecdb table"), _read_all(file))
-        check_table(record, rule)
+        check_table(record, rule, element.key)
         return record
