@@ -8,9 +8,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from feecdb.errors import InvalidArgument
-from feecdb.families import FAMILIES, family_name
+from feecdb.families import FAMILIES
 from feecdb.naming.classical import classical_names, plain
 from feecdb.naming.keys import Key
+from feecdb.naming.spelling import family_name
 
 #: The people after whom elements are called, by classical name or by family.
 _EPONYMS = {

@@ -16,7 +16,6 @@ from feecdb.client.client import Client
 from feecdb.element.core import with_proxy
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument
-from feecdb.families import VARIANTS
 from feecdb.naming.classical import classical_key
 from feecdb.naming.keys import VARIANT_NAMES, Key, make_key
 
@@ -42,7 +41,9 @@ Output = Annotated[
 ]
 Variant = Annotated[
     str,
-    typer.Option(help=f"The basis: {', '.join(VARIANTS)}.", autocompletion=lambda: VARIANT_NAMES),
+    typer.Option(
+        help=f"The basis: {', '.join(VARIANT_NAMES)}.", autocompletion=lambda: VARIANT_NAMES
+    ),
 ]
 Variants = Annotated[
     list[str] | None,

@@ -13,8 +13,8 @@ from feecdb.client.local import NO_HOME, LocalStore
 from feecdb.element.core import with_proxy
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
-from feecdb.families import family_name, variant_names
 from feecdb.naming.keys import ElementId, Key, make_id, make_key
+from feecdb.naming.spelling import family_name, variant_names
 from feecdb.records.reports import Problem, Progress
 from feecdb.store.rows import Row, make_filters
 

@@ -87,7 +87,7 @@ class LocalStore:
             warn(f"{error}; {record.id} is stored, and the next search or sweep indexes it")
 
     def _table(self, element: Element, rule: Rule) -> Mapping[str, Array]:
-        if table_bytes(element.key, rule.degree)["points"] <= DENSE_BYTES:
+        if table_bytes(element, rule.degree)["points"] <= DENSE_BYTES:
             try:
                 return ensure_table(self.folder, element, rule).arrays
             except OSError as error:

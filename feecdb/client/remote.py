@@ -11,10 +11,17 @@ from typing import Any, get_type_hints
 from feecdb.client.connection import Connection, Unreachable
 from feecdb.client.local import LocalStore
 from feecdb.errors import DamagedFile, InvalidArgument, NotFound, StoreError, several, warn
-from feecdb.families import FAMILIES, VARIANTS
-from feecdb.families.variants import DEFAULT_VARIANT
 from feecdb.lazy import lazy
-from feecdb.naming.keys import ElementId, Key, id_of, is_known
+from feecdb.naming.keys import (
+    DEFAULT_VARIANT,
+    FAMILIES_OF_FORMAT_1,
+    FAMILY_NAMES,
+    VARIANT_NAMES,
+    ElementId,
+    Key,
+    id_of,
+    is_known,
+)
 from feecdb.records.record import Record
 from feecdb.records.reports import Problem, Progress, problem_of, with_variant
 from feecdb.store.folder import Folder
@@ -43,14 +50,18 @@ def _in_format_1(request: Mapping[str, Any]) -> dict[str, Any]:
     """Leave out the families and variants that a service of format 1 would refuse."""
     kept = dict(request)
     has_default = DEFAULT_VARIANT in kept.pop("variant")
-    known = [name for name, family in FAMILIES.items() if has_default and family.format == 1]
+    known = FAMILIES_OF_FORMAT_1 if has_default else ()
     kept["family"] = [name for name in kept["family"] if name in known]
     return kept
 
 
 def _with_all(request: Mapping[str, Any]) -> Mapping[str, Any]:
     """Ask for all variants by that word, since an older service has fewer."""
-    return {**request, "variant": ["all"]} if set(request["variant"]) == set(VARIANTS) else request
+    return (
+        {**request, "variant": ["all"]}
+        if set(request["variant"]) == set(VARIANT_NAMES)
+        else request
+    )
 
 
 class RemoteStore(LocalStore):
@@ -195,7 +206,7 @@ class RemoteStore(LocalStore):
             return super().find(filters)
 
     def _rows(self, filters: Filters) -> list[Row]:
-        query = {"family": list(FAMILIES), **filters}
+        query = {"family": list(FAMILY_NAMES), **filters}
         # An older service refuses a variant that it does not know, so those are picked out here.
         variants = query["variant"]
         asked = variants if variants in ([], [DEFAULT_VARIANT]) else ["all"]
@@ -243,7 +254,7 @@ class RemoteStore(LocalStore):
                     raise
                 request = _in_format_1(plan.request)
                 has_variants = plan.request["variant"] != [DEFAULT_VARIANT]
-                has_names = not set(plan.request["family"]) <= set(FAMILIES)
+                has_names = not set(plan.request["family"]) <= set(FAMILY_NAMES)
                 if (
                     has_variants
                     or has_names

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from feecdb.calculus.cells import Cell
 from feecdb.calculus.named_cells import CELLS, as_cell
 from feecdb.errors import InvalidArgument, several, whole_number
-from feecdb.families import FAMILIES, family_name
+from feecdb.families import FAMILIES
 from feecdb.naming.keys import Key, make_key
+from feecdb.naming.spelling import family_name
 
 
 class Classical(NamedTuple):

@@ -6,12 +6,15 @@ from typing import NamedTuple, Protocol
 
 from feecdb.calculus.cells import Cell
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
-from feecdb.families import FAMILIES, VARIANTS, family_name
+from feecdb.families import FAMILIES, VARIANTS
 from feecdb.families.variants import MOMENTS
+from feecdb.naming.spelling import family_name
 
 MAX_N = max(n for family in FAMILIES.values() for n in family.max_r)
 DEFAULT_VARIANT = MOMENTS.name
 FAMILY_NAMES, VARIANT_NAMES = tuple(FAMILIES), tuple(VARIANTS)
+#: The families that the first release has. Its clients fail on any other.
+FAMILIES_OF_FORMAT_1 = tuple(name for name, family in FAMILIES.items() if family.format == 1)
 
 
 class Key(NamedTuple):

@@ -10,9 +10,15 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.exceptions import HTTPException
 
 from feecdb.client.local import LocalStore
-from feecdb.families import FAMILIES, VARIANTS
-from feecdb.families.variants import DEFAULT_VARIANT
-from feecdb.naming.keys import ElementId, make_id, make_key
+from feecdb.naming.keys import (
+    DEFAULT_VARIANT,
+    FAMILIES_OF_FORMAT_1,
+    FAMILY_NAMES,
+    VARIANT_NAMES,
+    ElementId,
+    make_id,
+    make_key,
+)
 from feecdb.service.limits import Lane
 from feecdb.service.shelf import Shelf
 from feecdb.service.sweeps import Sweeps
@@ -46,11 +52,11 @@ async def _service(request: Request) -> Service:
 
 
 async def _element_id(
-    family: Annotated[str, Path(description=", ".join(FAMILIES), examples=["P-"])],
+    family: Annotated[str, Path(description=", ".join(FAMILY_NAMES), examples=["P-"])],
     n: Annotated[int, Path(description="The dimension.", examples=[2])],
     k: Annotated[int, Path(description="The form degree.", examples=[1])],
     r: Annotated[int, Path(description="The polynomial degree.", examples=[1])],
-    variant: Annotated[str, Query(description=", ".join(VARIANTS))] = DEFAULT_VARIANT,
+    variant: Annotated[str, Query(description=", ".join(VARIANT_NAMES))] = DEFAULT_VARIANT,
 ) -> ElementId:
     return make_id(make_key(family, n, k, r), variant)
 
@@ -62,8 +68,8 @@ PathId = Annotated[ElementId, Depends(_element_id)]
 def listed_families(asked: list[str]) -> list[str]:
     """Choose the families of an answer. Clients of format 1 fail on any that they do not know."""
     if "all" in asked:
-        return list(FAMILIES)
-    return asked or [name for name, family in FAMILIES.items() if family.format == 1]
+        return list(FAMILY_NAMES)
+    return asked or list(FAMILIES_OF_FORMAT_1)
 
 
 async def authorise(

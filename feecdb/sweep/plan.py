@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 from feecdb.calculus.charts import chart_of
 from feecdb.calculus.quadrature import Rule, check_degree, check_kind
 from feecdb.errors import InvalidArgument, TooLarge, several, size_text, whole_number
-from feecdb.families import FAMILIES, variant_names
+from feecdb.families import FAMILIES
 from feecdb.families.kinds import DerivedFamily
 from feecdb.families.products import ProductFamily
 from feecdb.families.variants import DEFAULT_VARIANT
 from feecdb.naming.classical import Selection
 from feecdb.naming.keys import ElementId, Key, is_key, is_known, limits_text, make_id
+from feecdb.naming.spelling import variant_names
 from feecdb.naming.table_sizes import DENSE_BYTES, has_dense_table, table_bytes
 
 DEFAULT_MAX_N, DEFAULT_MAX_R = 4, 6
