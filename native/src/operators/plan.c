@@ -1,6 +1,5 @@
 #include "plan.h"
 
-#include "../base/indices.h"
 #include "../element.h"
 #include "strips.h"
 
@@ -8,29 +7,38 @@
 
 /* ---- Planning ------------------------------------------------------------------------------- */
 
+/* The terms of one block of DOFs form a tree. Its root is the DOFs, each step multiplies one axis
+ * by a factor's matrix, and each leaf is a term's rows of B. Terms share their path for as long as
+ * they have the same matrices. So steps add to their results in just two cases:
+ *
+ *   - forwards, a leaf adds if an earlier block has a term in the same rows of B;
+ *   - backwards, the branches of a node are summed. The last one runs first, and the others add. */
 struct planner {
     const struct layout *layout;
     struct plan *plan;
     struct allocation **memory;
     bool has_failed;
-    bool only_counts; /* the multiply-adds of an order, in `cost` */
-    double cost;
-    int first_factor; /* The others follow it cyclically. */
 };
 
-/* An intermediate result: a tensor in the workspace, with one axis for each factor. */
+/* A node of the tree: a tensor in the workspace, with one axis for each factor. */
 struct tensor {
     size_t first_row, size;
     int shape[MAX_N];
 };
 
-/* Appends the step that multiplies one axis of `source`. It is not yet known where it adds. */
-static void add_step(struct planner *planner, const struct tensor *source, int axis,
-                     const struct factor_matrix *matrix, double sign, size_t target) {
+static struct tensor multiplied(const struct tensor *source, int axis,
+                                const struct factor_matrix *matrix, size_t first_row) {
+    struct tensor result = *source;
+    result.first_row = first_row;
+    result.shape[axis] = matrix->rows;
+    result.size = source->size / matrix->columns * matrix->rows;
+    return result;
+}
+
+/* Appends the step that multiplies one axis of `source`, and that adds in neither direction. */
+static struct plan_step *add_step(struct planner *planner, const struct tensor *source, int axis,
+                                  const struct factor_matrix *matrix, double sign, size_t target) {
     const struct layout *layout = planner->layout;
-    planner->cost += (double)source->size * matrix->rows;
-    if (planner->only_counts)
-        return;
     struct plan_step *step = &planner->plan->steps[planner->plan->step_count++];
     step->source = source->first_row;
     step->target = target;
@@ -48,6 +56,7 @@ static void add_step(struct planner *planner, const struct tensor *source, int a
     planner->has_failed |=
         !pack_strips(layout->kernel, plain, planner->memory, &step->forward.matrix) ||
         !pack_strips(layout->kernel, turned, planner->memory, &step->backward.matrix);
+    return step;
 }
 
 static size_t row_of_term(const struct planner *planner, const struct kronecker_term *term) {
@@ -68,50 +77,88 @@ static int gather_alike(struct kronecker_term *terms, int count, int factor) {
     return alike;
 }
 
-/* Plans terms whose first `done` factors are the same, and have given `source`. The workspace is
- * free from the row `vacant` on. */
-static void plan_terms(struct planner *planner, struct kronecker_term *terms, int count, int done,
-                       const struct tensor *source, size_t vacant) {
-    const int factors = planner->layout->element->positions;
-    const int factor = (planner->first_factor + done) % factors;
-    if (!planner->only_counts && vacant > planner->plan->work_rows)
-        planner->plan->work_rows = vacant;
-    for (int t = 0; t < count && done == factors - 1; t++)
-        add_step(planner, source, factor, terms[t].factors[factor], terms[t].sign,
-                 row_of_term(planner, &terms[t]));
-    for (int t = 0; t < count && done < factors - 1;) {
-        const int alike = gather_alike(terms + t, count - t, factor);
-        const struct factor_matrix *matrix = terms[t].factors[factor];
-        struct tensor result = *source;
-        result.first_row = vacant;
-        result.shape[factor] = matrix->rows;
-        result.size = source->size / matrix->columns * matrix->rows;
-        add_step(planner, source, factor, matrix, 1, vacant);
-        plan_terms(planner, terms + t, alike, done + 1, &result, vacant + result.size);
-        t += alike;
+static bool follows_another_block(const struct kronecker_sum *b,
+                                  const struct kronecker_term *term) {
+    for (const struct kronecker_term *other = b->terms; other < b->terms + b->count; other++)
+        if (other->block < term->block && other->quantity == term->quantity &&
+            other->component == term->component)
+            return true;
+    return false;
+}
+
+/* The terms below a node. They have `left` factors to go, from `factor` on and cyclically. */
+struct subtree {
+    struct kronecker_term *terms;
+    int count, factor, left;
+};
+
+/* Takes the terms of the next branch out of a subtree. At the last factor, each term is a leaf. */
+static struct subtree take_branch(struct subtree *tree, int factors) {
+    const int count = tree->left == 1 ? 1 : gather_alike(tree->terms, tree->count, tree->factor);
+    const struct subtree branch = {tree->terms, count, (tree->factor + 1) % factors,
+                                   tree->left - 1};
+    tree->terms += count;
+    tree->count -= count;
+    return branch;
+}
+
+static double count_multiplications(struct subtree tree, int factors, const struct tensor *node) {
+    double count = 0;
+    while (tree.left > 0 && tree.count > 0) {
+        const struct subtree branch = take_branch(&tree, factors);
+        const struct factor_matrix *matrix = branch.terms->factors[tree.factor];
+        const struct tensor child = multiplied(node, tree.factor, matrix, 0);
+        count += (double)node->size * matrix->rows + count_multiplications(branch, factors, &child);
+    }
+    return count;
+}
+
+/* Lists the steps depth first. The workspace is a stack, which is free from the row `vacant` on. */
+static void plan_subtree(struct planner *planner, struct subtree tree, const struct tensor *node,
+                         size_t vacant) {
+    struct plan *plan = planner->plan;
+    if (vacant > plan->work_rows)
+        plan->work_rows = vacant;
+    while (tree.count > 0) {
+        const struct subtree branch = take_branch(&tree, planner->layout->element->positions);
+        const struct kronecker_term *term = branch.terms;
+        const struct factor_matrix *matrix = term->factors[tree.factor];
+        struct plan_step *step = NULL;
+        if (branch.left == 0) {
+            const size_t target = row_of_term(planner, term);
+            step = add_step(planner, node, tree.factor, matrix, term->sign, target);
+            step->forward.adds = follows_another_block(&plan->b, term);
+        } else {
+            const struct tensor child = multiplied(node, tree.factor, matrix, vacant);
+            step = add_step(planner, node, tree.factor, matrix, 1, vacant);
+            plan_subtree(planner, branch, &child, vacant + child.size);
+        }
+        const bool is_last_branch = tree.count == 0;
+        step->backward.adds = !is_last_branch;
     }
 }
 
 /* Plans the terms of one block, starting at the factor that makes them cheapest. */
 static void plan_block(struct planner *planner, struct kronecker_term *terms, int count) {
     const feecdb_element *element = planner->layout->element;
+    const int factors = element->positions;
     const struct dof_block *block = &planner->layout->blocks[terms[0].block];
-    const size_t vacant = element->dim + planner->plan->b.rows;
     struct tensor dofs = {(size_t)block->first_row, 1, {0}};
-    for (int factor = 0; factor < element->positions; factor++) {
+    for (int factor = 0; factor < factors; factor++) {
         dofs.shape[factor] = block->parts[factor]->dim;
         dofs.size *= dofs.shape[factor];
     }
-    double least = 0;
-    for (int first = 0; first < element->positions; first++) {
-        struct planner trial = {planner->layout, planner->plan, NULL, false, true, 0, first};
-        plan_terms(&trial, terms, count, 0, &dofs, vacant);
-        if (first == 0 || trial.cost < least) {
-            least = trial.cost;
-            planner->first_factor = first;
+    struct subtree best = {terms, count, 0, factors};
+    double least = count_multiplications(best, factors, &dofs);
+    for (int first = 1; first < factors; first++) {
+        const struct subtree tree = {terms, count, first, factors};
+        const double cost = count_multiplications(tree, factors, &dofs);
+        if (cost < least) {
+            least = cost;
+            best = tree;
         }
     }
-    plan_terms(planner, terms, count, 0, &dofs, vacant);
+    plan_subtree(planner, best, &dofs, element->dim + planner->plan->b.rows);
 }
 
 static void plan_product(struct planner *planner, struct allocation **temporary) {
@@ -146,17 +193,6 @@ static void plan_one_factor(struct planner *planner, struct allocation **tempora
     add_step(planner, &dofs, 0, &whole, 1, dim);
 }
 
-/* A step adds to its result if another has written that since it was last read. */
-static void find_sums(struct plan *plan) {
-    for (int s = 0; s < plan->step_count; s++) {
-        struct plan_step *step = &plan->steps[s];
-        for (int e = s - 1; e >= 0 && plan->steps[e].source != step->target; e--)
-            step->forward.adds |= plan->steps[e].target == step->target;
-        for (int l = s + 1; l < plan->step_count && plan->steps[l].target != step->source; l++)
-            step->backward.adds |= plan->steps[l].source == step->source;
-    }
-}
-
 static size_t count_tiles(const struct contraction *contraction) {
     return (contraction->before * contraction->after + 1) / 2 * contraction->matrix.count;
 }
@@ -171,7 +207,7 @@ int make_plan(const struct layout *layout, const struct kronecker_sum *b,
     plan->work_rows = element->dim + b->rows;
 
     struct allocation *temporary = NULL;
-    struct planner planner = {layout, plan, memory, !plan->steps, false, 0, 0};
+    struct planner planner = {layout, plan, memory, !plan->steps};
     if (plan->steps && element->positions == 1)
         plan_one_factor(&planner, &temporary);
     else if (plan->steps)
@@ -179,7 +215,6 @@ int make_plan(const struct layout *layout, const struct kronecker_sum *b,
     free_all(temporary);
     if (planner.has_failed)
         return no_memory_for("the tables of the basis");
-    find_sums(plan);
     plan->tiles = 0;
     for (int s = 0; s < plan->step_count; s++)
         plan->tiles += count_tiles(&plan->steps[s].forward) + count_tiles(&plan->steps[s].backward);
