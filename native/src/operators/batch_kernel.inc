@@ -35,49 +35,38 @@ static TARGET ALWAYS_INLINE void VERSION(strip_times_lines)(const struct strip *
 }
 
 /* Goes through all lines, two at a time. An odd one out is paired with itself. */
-static TARGET ALWAYS_INLINE void VERSION(strip_times_all)(const struct contraction *step,
+static TARGET ALWAYS_INLINE void VERSION(strip_times_all)(struct contraction step,
                                                           struct strip strip, int height,
                                                           const REAL *in, REAL *out,
                                                           struct lookahead *ahead) {
-    const size_t after = step->after;
-    const size_t stride = after * WIDTH;
-    const size_t to_next_in = (step->matrix.columns - 1) * stride;
-    const size_t to_next_out = (step->matrix.rows - 1) * stride;
-    const bool adds = step->adds;
+    const size_t stride = step.after * WIDTH;
     size_t offsets[TALLEST];
     UNROLLED_FOR (int i = 0; i < height; i++)
         offsets[i] = strip.rows[i] * stride;
-    struct lookahead wanted = *ahead;
-    size_t left_in_run = after;
-    for (size_t left = step->before * after; left > 0;) {
-        const REAL *in_lines[2];
-        REAL *out_lines[2];
-        UNROLLED_FOR (int line = 0; line < 2; line++) {
-            in_lines[line] = in;
-            out_lines[line] = out;
-            if (left == 0 || --left == 0)
-                continue;
-            const bool ends_run = --left_in_run == 0;
-            in += ends_run ? WIDTH + to_next_in : WIDTH;
-            out += ends_run ? WIDTH + to_next_out : WIDTH;
-            left_in_run = ends_run ? after : left_in_run;
-        }
-        for (size_t i = 0; i < wanted.pace && wanted.next != wanted.end;
-             i++, wanted.next += CACHE_LINE)
-            PREFETCH_TO_READ(wanted.next);
-        VERSION(strip_times_lines)(&strip, height, offsets, stride, adds, in_lines, out_lines);
+    const size_t lines = step.before * step.after;
+    struct line first = {0, 0, 0};
+    for (size_t done = 0; done < lines; done += 2) {
+        const struct line second = done + 1 < lines ? next_line(&step, WIDTH, first) : first;
+        const REAL *const from[] = {in + first.in, in + second.in};
+        REAL *const to[] = {out + first.out, out + second.out};
+        fetch_ahead(ahead);
+        VERSION(strip_times_lines)(&strip, height, offsets, stride, step.adds, from, to);
+        first = next_line(&step, WIDTH, second);
     }
-    ahead->next = wanted.next;
 }
 
 static TARGET void VERSION(contract_batch)(const struct contraction *step, const void *in,
                                            void *out, struct lookahead *ahead) {
+    const REAL *from = (const REAL *)in;
+    REAL *to = (REAL *)out;
+    struct lookahead wanted = *ahead; /* The compiler knows that no output overwrites a copy. */
     for (int s = 0; s < step->matrix.count; s++) {
         const struct strip strip = step->matrix.list[s];
         UNROLLED_FOR (int height = 1; height <= TALLEST; height++)
             if (height == strip.height)
-                VERSION(strip_times_all)(step, strip, height, (const REAL *)in, (REAL *)out, ahead);
+                VERSION(strip_times_all)(*step, strip, height, from, to, &wanted);
     }
+    *ahead = wanted;
 }
 
 /* ---- The matrices D at the points ----------------------------------------------------------- */

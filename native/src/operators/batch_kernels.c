@@ -3,6 +3,31 @@
 #include "../base/instructions.h"
 #include "../base/sizes.h"
 
+/* A line of a contraction is the registers (b, :, a) of its input and its output, for one b below
+ * `before` and one a below `after`. `in` and `out` count the numbers before their first ones. */
+struct line {
+    size_t a, in, out;
+};
+
+/* Goes on to the next a, or else to the first a of the next b. A register has `width` numbers. */
+static ALWAYS_INLINE struct line next_line(const struct contraction *step, size_t width,
+                                           struct line line) {
+    struct line next = {line.a + 1, line.in + width, line.out + width};
+    if (next.a == step->after) {
+        next.a = 0;
+        next.in += (step->matrix.columns - 1) * step->after * width;
+        next.out += (step->matrix.rows - 1) * step->after * width;
+    }
+    return next;
+}
+
+static ALWAYS_INLINE void fetch_ahead(struct lookahead *ahead) {
+    for (size_t i = 0; i < ahead->pace && ahead->next != ahead->end; i++) {
+        PREFETCH_TO_READ(ahead->next);
+        ahead->next += CACHE_LINE;
+    }
+}
+
 /* TALLEST rows of two registers each hold a strip's sums, and leave room for the factors. */
 #define VECTOR_BITS 128
 #define REAL_BITS 64
