@@ -60,7 +60,7 @@ struct modes read_modes(struct reader *reader, const char *name, struct cell cel
     }
     modes.steps = steps;
     expect_within(reader, "the degree of the modes", modes.factor_degree,
-                  cell.kind->highest_degree);
+                  cell.chart->highest_degree);
     return modes;
 }
 

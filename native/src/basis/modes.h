@@ -67,7 +67,7 @@ INTERNAL void dubiner_values(const struct kernel *kernel, const struct modes *mo
 /* Fills psi (mode, lanes), on any cell. */
 static inline void mode_values(const struct kernel *kernel, const struct modes *modes,
                                const struct block *block, double *psi) {
-    modes->cell.kind->mode_values(kernel, modes, block, psi);
+    modes->cell.chart->mode_values(kernel, modes, block, psi);
 }
 
 #endif

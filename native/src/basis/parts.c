@@ -6,7 +6,6 @@
 #include "../element.h"
 #include "kernels.h"
 
-#include <limits.h>
 #include <string.h>
 
 /* A part with its coefficients (DOF, component and mode), while panels are made of them. */
@@ -68,14 +67,14 @@ static void read_partials(struct reader *reader, int number, struct part *part) 
     for (int row = 0; row < partials->rows; row++)
         for (int e = partials->starts[row]; e < partials->starts[row + 1]; e++)
             expect(reader,
-                   partials->indices[e] < row % count + !has_polynomial_forms(&part->modes.cell),
+                   partials->indices[e] < row % count + !part->modes.cell.chart->is_polynomial,
                    "does not lower the degree");
 }
 
 static void prepare_values(struct reader *reader, struct derivation *from, struct part *part) {
     const int count = part->modes.count;
     const int columns = part->dim * binomial(part->modes.cell.n, part->k);
-    const bool has_own = count <= FEW_MODES && has_polynomial_forms(&part->modes.cell);
+    const bool has_own = count <= FEW_MODES && part->modes.cell.chart->is_polynomial;
     from->axis = NO_AXIS;
     part->forms[FEECDB_U] = make_panels(reader, count, columns, make_column_of_u, from);
     for (from->axis = 0; from->axis < part->modes.cell.n && has_own; from->axis++)
@@ -92,7 +91,7 @@ static void prepare_d(struct reader *reader, struct derivation *from, struct par
 /* Some elements store du, whose terms would not cancel once they were rounded: it is bounded where
  * they have a pole, or it is exactly zero for a gradient. */
 static bool has_stored_d(const feecdb_element *element, const struct part *part) {
-    return !has_polynomial_forms(&part->modes.cell) || strcmp(element->variant, "split") == 0;
+    return !part->modes.cell.chart->is_polynomial || strcmp(element->variant, "split") == 0;
 }
 
 static void read_stored_d(struct reader *reader, struct part *part) {
@@ -130,8 +129,7 @@ void read_part(struct reader *reader, int number, int purposes, struct part *par
                     components[0] * part->modes.count);
     if (purposes & FOR_OPERATORS)
         part->coefficients = coefficients;
-    const struct collapse *collapse = cell.kind->collapse;
-    part->finite_order = collapse ? collapse->finite_order(&part->modes, &coefficients) : INT_MAX;
+    part->finite_order = cell.chart->finite_order(&part->modes, &coefficients);
     part->dim = coefficients.rows;
     expect(reader, 0 < part->dim && part->dim <= coefficients.columns, "cannot be a basis");
 
@@ -169,7 +167,7 @@ void hold_derivative(struct mode_table *table, const int *order) {
         mode_values(table->kernel, modes, &table->block, table->psi);
     table->holds_values = !order || sum_of(order, modes->cell.n) == 0;
     if (!table->holds_values)
-        modes->cell.kind->differentiate(table, order);
+        modes->cell.chart->differentiate(table, order);
 }
 
 const struct panels *ready_modes(struct mode_table *table, int form, const int *order) {

@@ -142,7 +142,7 @@ void read_basis(struct reader *reader, int purposes) {
     for (int i = 0; i < shape[0] * shape[1]; i++)
         element->part_count = larger(element->part_count, element->factor_parts[i] + 1);
     const bool is_product = element->positions > 1;
-    expect(reader, !is_product || has_polynomial_forms(&element->cell),
+    expect(reader, !is_product || element->cell.chart->is_polynomial,
            "makes a product of rational forms");
     expect(reader, is_product || element->part_count == 1, "has several parts at one position");
     element->factor_functions = read_integers(reader, KEPT, "product/rows", 2, shape, element->dim);

@@ -30,7 +30,7 @@ static size_t scratch_size(const feecdb_element *element, int form, size_t count
 }
 
 static bool vanishes(const feecdb_element *element, int total_order) {
-    const bool is_rational = !has_polynomial_forms(&element->cell) && element->max_degree > 0;
+    const bool is_rational = !element->cell.chart->is_polynomial && element->max_degree > 0;
     return total_order > element->max_degree && !is_rational;
 }
 
@@ -75,11 +75,9 @@ int check_request(const feecdb_element *element, int derivatives, size_t count,
     if (derivatives < 0 || derivatives == INT_MAX)
         return fail(FEECDB_INVALID_ARGUMENT, "derivatives must be a whole number from 0, found %d",
                     derivatives);
-    const int status = check_points(count, element->cell.n, points);
-    const struct collapse *collapse = element->cell.kind->collapse;
-    if (status != FEECDB_OK || !collapse)
-        return status;
-    return collapse->check_poles(element->parts, derivatives, count, points);
+    if (check_points(count, element->cell.n, points))
+        return FEECDB_INVALID_ARGUMENT;
+    return element->cell.chart->check_poles(element->parts, derivatives, count, points);
 }
 
 int feecdb_tabulate(const feecdb_element *element, int derivatives, size_t count,

@@ -58,14 +58,17 @@ int tabulate_trace(const feecdb_element *element, int form, const struct face *f
     struct workspace scratch;
     if (open_workspace(&scratch, scratch_per_lane(element, form)))
         return FEECDB_NO_MEMORY;
-    for (size_t p = 0; p < count && trace.trace_width > 0; p++) {
+    int status = FEECDB_OK;
+    for (size_t p = 0; p < count && status == FEECDB_OK; p++) {
         double x[MAX_N];
         place_on_face(face, element->cell.n, d ? points + p * d : NULL, x);
-        trace_at_point(element, form, &trace, x, scratch.doubles,
-                       out + p * element->dim * trace.trace_width);
+        status = element->cell.chart->check_poles(element->parts, 0, 1, x);
+        if (status == FEECDB_OK && trace.trace_width > 0)
+            trace_at_point(element, form, &trace, x, scratch.doubles,
+                           out + p * element->dim * trace.trace_width);
     }
     close_workspace(&scratch);
-    return FEECDB_OK;
+    return status;
 }
 
 int feecdb_tabulate_trace(const feecdb_element *element, int form, int facet, size_t count,
@@ -78,12 +81,6 @@ int feecdb_tabulate_trace(const feecdb_element *element, int form, int facet, si
         return FEECDB_INVALID_ARGUMENT;
     if (count && ((!points && d > 0) || (!out && element->k + form <= d)))
         return missing_argument(__func__);
-    int status = check_points(count, d, points);
-    const struct collapse *collapse = element->cell.kind->collapse;
-    for (size_t p = 0; p < count && collapse && status == FEECDB_OK; p++) {
-        double x[MAX_N];
-        place_on_face(face, d + 1, points + p * d, x);
-        status = collapse->check_poles(element->parts, 0, 1, x);
-    }
+    const int status = check_points(count, d, points);
     return status != FEECDB_OK ? status : tabulate_trace(element, form, face, count, points, out);
 }

@@ -149,14 +149,26 @@ static int cone_jacobi_power(const struct cell *cell, int axis) {
 }
 
 /* The faces that hold the apex are cones too, though a triangle is stored as a simplex. */
-static bool is_cone_or_triangle(const struct cell *face) {
-    return face->kind == cone_kind() || face->factor_count < face->n;
+static const struct chart *chart_of_cone_face(struct cell *face) {
+    const bool is_triangle = face->factor_count < face->n;
+    if (face->chart != cone_chart() && !is_triangle)
+        return face->chart;
+    *face = unit_cube(face->n);
+    return cone_chart();
 }
 
-const struct cell_kind *cone_kind(void) {
-    static const struct collapse onto_cone = {collapse_cube, pull_back_to_cube, is_cone_or_triangle,
-                                              order_finite_at_apex, check_apex};
-    static const struct cell_kind cone = {MAX_CONE_DEGREE,  count_cone_vertices, cone_jacobi_power,
-                                          cone_mode_values, differentiate_cone,  &onto_cone};
+const struct chart *cone_chart(void) {
+    static const struct chart cone = {false,
+                                      MAX_CONE_DEGREE,
+                                      1,
+                                      count_cone_vertices,
+                                      cone_jacobi_power,
+                                      cone_mode_values,
+                                      differentiate_cone,
+                                      collapse_cube,
+                                      pull_back_to_cube,
+                                      chart_of_cone_face,
+                                      order_finite_at_apex,
+                                      check_apex};
     return &cone;
 }

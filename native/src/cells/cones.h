@@ -9,6 +9,6 @@
 
 #include "cell.h"
 
-INTERNAL const struct cell_kind *cone_kind(void);
+INTERNAL const struct chart *cone_chart(void);
 
 #endif

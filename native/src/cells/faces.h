@@ -20,7 +20,7 @@ struct shape {
 
     /* The plain functionals are moments or boxes. */
     int plain_count;
-    const struct collapse *collapse; /* if the moments are those of the pull-back to a cube */
+    const struct chart *chart; /* The moments are those of the pull-back by it. */
     struct modes modes;
     feecdb_sparse weights;
     const double *corners, *lengths; /* (box, d) */

@@ -24,7 +24,7 @@ static void add_plain(const struct sums *sums, int number, double value) {
 static void choose_rule(const feecdb_element *element, const struct shape *shape, int degree,
                         struct rule *rule) {
     if (!element->has_boxes) {
-        degree += shape->modes.factor_degree + (shape->collapse ? element->k : 0);
+        degree += shape->modes.factor_degree + element->k * shape->chart->jacobian_degree;
         make_rule(&shape->modes.cell, smaller(degree, MAX_DEGREE), FEECDB_GAUSS, rule);
         return;
     }
@@ -68,11 +68,9 @@ static void take_moments(const struct face *face, const struct rule *rule, const
         double traced[MAX_COMPONENTS];
         const double weight = rule_point(rule, p, s);
         memcpy(t, s, sizeof t);
-        if (shape->collapse)
-            shape->collapse->map(d, t);
+        shape->chart->map(d, t);
         trace_of(sums->element, face, &trace, form, t, traced);
-        if (shape->collapse)
-            shape->collapse->pull_back(d, sums->element->k, s, traced);
+        shape->chart->pull_back(d, sums->element->k, s, traced);
         if (sums->dofs)
             add_to_moments(&shape->modes, s, weight, trace.trace_width, traced, psi, moments);
     }

@@ -19,10 +19,9 @@ enum { MAX_INTERPOLATION_POINTS = 1 << 22 };
 static void read_moments(struct reader *reader, int number, struct shape *shape) {
     const feecdb_element *element = reader->element;
     const int d = shape->cell.n;
-    const struct collapse *collapse = element->cell.kind->collapse;
-    shape->collapse = collapse && collapse->reaches(&shape->cell) ? collapse : NULL;
-    const struct cell home = shape->collapse ? unit_cube(d) : shape->cell;
-    shape->modes = read_modes(reader, named(reader, "shapes/%d/modes", number), home);
+    struct cell domain = shape->cell;
+    shape->chart = element->cell.chart->of_face(&domain);
+    shape->modes = read_modes(reader, named(reader, "shapes/%d/modes", number), domain);
     const int moments = binomial(d, element->k) * shape->modes.count;
     expect_within(reader, "the number of moments on a face", moments, MAX_SCRATCH);
     named(reader, "shapes/%d/weights", number);

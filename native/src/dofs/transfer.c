@@ -166,7 +166,7 @@ static int degree_on_child(const struct pulled_function *f) {
             is_whole &= f->origin[i] == 0 && entry == (i == j);
             mixes_factors |= entry != 0 && factor_start(cell, i) != factor_start(cell, j);
         }
-    if (!has_polynomial_forms(cell) && !is_whole)
+    if (!cell->chart->is_polynomial && !is_whole)
         return f->source->r + RATIONAL_MARGIN;
     return mixes_factors ? f->source->max_degree : f->source->factor_degree;
 }
@@ -199,9 +199,9 @@ static int fill_columns(const feecdb_element *source, const feecdb_element *targ
     compound(f.axes, source->cell.n, source->cell.n, source->k, f.minors);
     const feecdb_element *of_factor = factor ? factor->element : NULL;
     int degree = degree_on_child(&f);
-    /* A constant form is of degree 1 on the cube that collapses onto a cell. */
+    /* In the chart, a constant form has the degree of the Jacobian in each variable. */
     if (factor)
-        degree += of_factor ? of_factor->factor_degree : !has_polynomial_forms(&source->cell);
+        degree += of_factor ? of_factor->factor_degree : source->cell.chart->jacobian_degree;
 
     const size_t for_target = dofs_scratch_size(target);
     const size_t for_source = scratch_per_lane(source, FEECDB_U);

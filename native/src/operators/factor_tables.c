@@ -65,7 +65,7 @@ static const struct modes *factor_modes(const feecdb_element *element, int facto
 }
 
 bool has_orthonormal_modes(const feecdb_element *element) {
-    bool has = has_polynomial_forms(&element->cell);
+    bool has = element->cell.chart->is_polynomial;
     /* The parts of a factor must number their modes alike. */
     for (int factor = 0; factor < element->positions; factor++)
         for (int k = 0; k <= element->k; k++) {

@@ -27,7 +27,7 @@ void make_rule(const struct cell *cell, int degree, int kind, struct rule *rule)
     for (int f = 0; f < cell->factor_count; f++)
         rule->published[f] = choose_published(cell->factors[f], degree, kind, &rule->count);
     for (int axis = 0; axis < cell->n; axis++) {
-        const int power = cell->kind->jacobi_power(cell, axis);
+        const int power = cell->chart->jacobi_power(cell, axis);
         gauss_jacobi(rule->order, power, rule->nodes[axis], rule->weights[axis]);
     }
 }
@@ -55,9 +55,7 @@ double rule_point(const struct rule *rule, size_t number, double *x) {
             number /= published->count;
         }
     }
-    const struct collapse *collapse = rule->cell.kind->collapse;
-    if (collapse)
-        collapse->map(rule->cell.n, x);
+    rule->cell.chart->map(rule->cell.n, x);
     return weight;
 }
 
