@@ -45,6 +45,8 @@ PyObject *volumes(PyObject *module, PyObject *arguments, PyObject *keywords) {
     struct map_request request = jacobians_argument(&call);
     const struct array out = output_array(&call, "out", DOUBLES);
     require_size(&out, (double)request.count);
+    request.map = VOLUME;
+    request.j = request.n;
     request.out = out.data;
-    return finish_call(&call, is_ready(&call) ? find_volumes(&request) : FEECDB_OK);
+    return finish_call(&call, is_ready(&call) ? map_forms(&request) : FEECDB_OK);
 }

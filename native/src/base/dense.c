@@ -31,28 +31,16 @@ void compound(const double *matrix, int height, int width, int k, double *out) {
             *out++ = minor_of(matrix, width, rows[i], columns[j]);
 }
 
-static ALWAYS_INLINE void transform_rows(const double *matrix, int height, int width, size_t count,
-                                         const double *values, double *out) {
-    for (size_t p = 0; p < count; p++) {
-        double row[MAX_ALTERNATORS];
+void transform(const double *matrix, int height, int width, const double *values, double *out) {
+    double row[MAX_ALTERNATORS];
+    for (int i = 0; i < height; i++)
+        row[i] = values[i];
+    for (int j = 0; j < width; j++) {
+        double sum = 0;
         for (int i = 0; i < height; i++)
-            row[i] = values[p * height + i];
-        for (int j = 0; j < width; j++) {
-            double sum = 0;
-            for (int i = 0; i < height; i++)
-                sum += row[i] * matrix[i * width + j];
-            out[p * width + j] = sum;
-        }
+            sum += row[i] * matrix[i * width + j];
+        out[j] = sum;
     }
-}
-
-void transform(const double *matrix, int height, int width, size_t count, const double *values,
-               double *out) {
-    /* With constant sizes the compiler removes the loops, for vectors in 3D. */
-    if (height == 3 && width == 3)
-        transform_rows(matrix, 3, 3, count, values, out);
-    else
-        transform_rows(matrix, height, width, count, values, out);
 }
 
 void transpose_square(size_t size, double *matrix) {

@@ -17,9 +17,21 @@ static inline double dot(const double *a, const double *b, int count) {
     return sum;
 }
 
-/* out (count, width) = values (count, height) times the matrix. */
-INTERNAL void transform(const double *matrix, int height, int width, size_t count,
-                        const double *values, double *out);
+/* An entry of an array that holds floats or doubles. */
+static ALWAYS_INLINE double read_real(const void *reals, bool is_float, size_t i) {
+    return is_float ? ((const float *)reals)[i] : ((const double *)reals)[i];
+}
+
+static ALWAYS_INLINE void write_real(void *reals, bool is_float, size_t i, double x) {
+    if (is_float)
+        ((float *)reals)[i] = (float)x;
+    else
+        ((double *)reals)[i] = x;
+}
+
+/* out (width) = values (height) times the matrix. They may be the same array. */
+INTERNAL void transform(const double *matrix, int height, int width, const double *values,
+                        double *out);
 
 INTERNAL void transpose_square(size_t size, double *matrix);
 

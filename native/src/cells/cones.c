@@ -138,7 +138,7 @@ static void pull_back_to_cube(int d, int k, const double *s, double *components)
     jacobian[d * d - 1] = 1;
     double minors[MAX_COMPONENTS * MAX_COMPONENTS];
     compound(jacobian, d, d, k, minors);
-    transform(minors, binomial(d, k), binomial(d, k), 1, components, components);
+    transform(minors, binomial(d, k), binomial(d, k), components, components);
 }
 
 static int count_cone_vertices(const struct cell *cell) { return (1 << (cell->n - 1)) + 1; }

@@ -116,7 +116,7 @@ static void pulled_value(void *context, const double *t, double *components) {
     one_function_at(f, x, components);
     for (int c = 0; c < width; c++)
         f->size = fmax(f->size, fabs(components[c]));
-    transform(f->minors, width, width, 1, components, components);
+    transform(f->minors, width, width, components, components);
     if (f->factor)
         multiply_by_factor(f, x, components);
 }

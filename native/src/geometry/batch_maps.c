@@ -11,14 +11,7 @@
 static ALWAYS_INLINE void read_reals(const void *reals, bool is_float, size_t first, int count,
                                      double *out) {
     for (int i = 0; i < count; i++)
-        out[i] = is_float ? ((const float *)reals)[first + i] : ((const double *)reals)[first + i];
-}
-
-static ALWAYS_INLINE void write_real(void *reals, bool is_float, size_t i, double x) {
-    if (is_float)
-        ((float *)reals)[i] = (float)x;
-    else
-        ((double *)reals)[i] = x;
+        out[i] = read_real(reals, is_float, first + i);
 }
 
 static ALWAYS_INLINE bool pushes_forward(int map) {
@@ -41,9 +34,27 @@ static ALWAYS_INLINE struct map_shape shape_of_map(int map, int reference, int p
     return shape;
 }
 
-static int blame_jacobian(size_t i) {
+static int blame_jacobian(const struct map_request *request, size_t i) {
+    if (request->count == 1)
+        return FEECDB_INVALID_ARGUMENT;
     return fail(FEECDB_INVALID_ARGUMENT, "at index %zu, %s", i,
                 feecdb_message(FEECDB_INVALID_ARGUMENT));
+}
+
+static ALWAYS_INLINE void map_rows(struct map_request request, bool is_float, const double *matrix,
+                                   size_t i) {
+    const struct map_shape shape =
+        shape_of_map(request.map, binomial(request.n, request.j), binomial(request.m, request.j));
+    for (size_t row = i * request.rows; row < (i + 1) * request.rows; row++) {
+        double form[MAX_ALTERNATORS];
+        read_reals(request.values, is_float, row * shape.from, shape.from, form);
+        for (int b = 0; b < shape.to; b++) {
+            double sum = 0;
+            for (int a = 0; a < shape.from; a++)
+                sum += form[a] * matrix[a * shape.from_stride + b * shape.to_stride];
+            write_real(request.out, is_float, row * shape.to + b, sum);
+        }
+    }
 }
 
 /* For any sizes, and for the slivers and faults that the closed forms leave. */
@@ -56,23 +67,19 @@ static NEVER_INLINE int map_in_general(const struct map_request *request, size_t
     double volume = 0;
     read_reals(request->jacobians, is_float, i * m * n, m * n, jacobian);
     if (check_finite_jacobian(m, n, jacobian))
-        return blame_jacobian(i);
+        return blame_jacobian(request, i);
+    if (request->map == VOLUME) {
+        write_real(request->out, is_float, i, jacobian_volume(jacobian, m, n));
+        return FEECDB_OK;
+    }
     if (!pushes_forward(request->map))
         compound(jacobian, m, n, request->j, matrix);
     else if (forward_matrix(jacobian, m, n, request->j, matrix, &volume))
-        return blame_jacobian(i);
-    const struct map_shape shape =
-        shape_of_map(request->map, binomial(n, request->j), binomial(m, request->j));
-    for (size_t row = i * request->rows; row < (i + 1) * request->rows; row++) {
-        double form[MAX_ALTERNATORS];
-        read_reals(request->values, is_float, row * shape.from, shape.from, form);
-        for (int b = 0; b < shape.to; b++) {
-            double sum = 0;
-            for (int a = 0; a < shape.from; a++)
-                sum += form[a] * matrix[a * shape.from_stride + b * shape.to_stride];
-            write_real(request->out, is_float, row * shape.to + b, sum);
-        }
-    }
+        return blame_jacobian(request, i);
+    if (is_float)
+        map_rows(*request, true, matrix, i);
+    else
+        map_rows(*request, false, matrix, i);
     return FEECDB_OK;
 }
 
@@ -125,8 +132,13 @@ static ALWAYS_INLINE int map_small(const struct map_request *given, int m, int n
         pack volume;
         UNROLLED_FOR (size_t e = 0; e < size; e++)
             jacobian[e] = read_pack(request.jacobians, is_float, i * size + e, step * size);
-        if (pushes_forward(map) ? small_forward_matrix(jacobian, m, n, j, matrix, &volume)
-                                : small_backward_matrix(jacobian, m, n, j, matrix)) {
+        if (map == VOLUME) {
+            small_minors(jacobian, m, n, n, matrix);
+            volume = small_volume(matrix, m, n);
+            write_pack(request.out, is_float, i, step, volume);
+            i = are_finite(volume) ? end : i;
+        } else if (pushes_forward(map) ? small_forward_matrix(jacobian, m, n, j, matrix, &volume)
+                                       : small_backward_matrix(jacobian, m, n, j, matrix)) {
             for (size_t row = i * request.rows; row < (i + 1) * request.rows; row++)
                 map_small_row(&request, shape, is_float, matrix, row, step * request.rows);
             i = end;
@@ -146,6 +158,8 @@ static ALWAYS_INLINE int map_small_by_precision(const struct map_request *reques
 
 static ALWAYS_INLINE int map_small_by_kind(const struct map_request *request, int m, int n, int j) {
     switch (request->map) {
+    case VOLUME:
+        return map_small_by_precision(request, m, n, j, VOLUME);
     case FEECDB_PUSH:
         return map_small_by_precision(request, m, n, j, FEECDB_PUSH);
     case FEECDB_PULL:
@@ -166,7 +180,7 @@ FOR_SMALL_MAPS(SMALL_FUNCTION)
 #undef SMALL_FUNCTION
 
 int map_forms(const struct map_request *request) {
-    if (request->j == 0) {
+    if (request->j == 0 && request->map != VOLUME) {
         const size_t size = request->precision == FEECDB_FLOAT ? sizeof(float) : sizeof(double);
         if (request->count && request->rows)
             memmove(request->out, request->values, request->count * request->rows * size);
@@ -179,54 +193,6 @@ int map_forms(const struct map_request *request) {
 #undef SMALL_CASE
     for (size_t i = 0; i < request->count; i++)
         if (map_in_general(request, i))
-            return FEECDB_INVALID_ARGUMENT;
-    return FEECDB_OK;
-}
-
-static NEVER_INLINE int volume_in_general(const struct map_request *request, size_t i) {
-    const int size = request->m * request->n;
-    const bool is_float = request->precision == FEECDB_FLOAT;
-    double jacobian[MAX_M * MAX_N];
-    read_reals(request->jacobians, is_float, i * size, size, jacobian);
-    if (check_finite_jacobian(request->m, request->n, jacobian))
-        return blame_jacobian(i);
-    write_real(request->out, is_float, i, jacobian_volume(jacobian, request->m, request->n));
-    return FEECDB_OK;
-}
-
-static ALWAYS_INLINE int small_volumes(const struct map_request *given, int m, int n,
-                                       bool is_float) {
-    const struct map_request request = *given;
-    const size_t size = (size_t)m * n;
-    for (size_t i = 0; i < request.count;) {
-        const size_t step = request.count - i >= PACK;
-        const size_t end = step ? i + PACK : i + 1;
-        pack jacobian[SMALL_MATRIX];
-        pack top_minors[3];
-        UNROLLED_FOR (size_t e = 0; e < size; e++)
-            jacobian[e] = read_pack(request.jacobians, is_float, i * size + e, step * size);
-        small_minors(jacobian, m, n, n, top_minors);
-        const pack volume = small_volume(top_minors, m, n);
-        if (are_finite(volume)) {
-            write_pack(request.out, is_float, i, step, volume);
-            i = end;
-        }
-        for (; i < end; i++)
-            if (volume_in_general(given, i))
-                return FEECDB_INVALID_ARGUMENT;
-    }
-    return FEECDB_OK;
-}
-
-int find_volumes(const struct map_request *request) {
-#define SMALL_CASE(M, N, J)                                                                        \
-    if (request->m == (M) && request->n == (N))                                                    \
-        return request->precision == FEECDB_FLOAT ? small_volumes(request, M, N, true)             \
-                                                  : small_volumes(request, M, N, false);
-    FOR_SMALL_SCALARS(SMALL_CASE)
-#undef SMALL_CASE
-    for (size_t i = 0; i < request->count; i++)
-        if (volume_in_general(request, i))
             return FEECDB_INVALID_ARGUMENT;
     return FEECDB_OK;
 }
@@ -264,15 +230,44 @@ int feecdb_map_forms_float(const feecdb_element *element, int form, int map, int
     return check_and_map(__func__, element, form, request);
 }
 
+static int map_on_one_cell(const char *function, const feecdb_element *element, int form, int map,
+                           int m, const double *jacobian, size_t rows, const double *values,
+                           double *out) {
+    const struct map_request request = {m, 0,    0,        map,    FEECDB_DOUBLE,
+                                        1, rows, jacobian, values, out};
+    const int status = check_and_map(function, element, form, request);
+    if (status != FEECDB_OK || element->k + form > 0)
+        return status;
+    /* Scalars were only copied. Mapping none of them in general refuses a bad Jacobian. */
+    const struct map_request none = {m, element->cell.n, 0,    map, FEECDB_DOUBLE, 1,
+                                     0, jacobian,        NULL, NULL};
+    return map_in_general(&none, 0);
+}
+
+int feecdb_push_forward(const feecdb_element *element, int form, int m, const double *jacobian,
+                        size_t count, const double *reference, double *out) {
+    return map_on_one_cell(__func__, element, form, FEECDB_PUSH, m, jacobian, count, reference,
+                           out);
+}
+
+int feecdb_pull_back(const feecdb_element *element, int form, int m, const double *jacobian,
+                     size_t count, const double *physical, double *out) {
+    return map_on_one_cell(__func__, element, form, FEECDB_PULL, m, jacobian, count, physical, out);
+}
+
 static int check_and_find_volumes(const char *function, const feecdb_element *element, int m,
                                   int precision, size_t count, const void *jacobians, void *out) {
     if (!element || (count && (!jacobians || !out)))
         return missing_argument(function);
     if (check_space(element, m))
         return FEECDB_INVALID_ARGUMENT;
-    const struct map_request request = {m, element->cell.n, 0,    0,  precision, count,
-                                        1, jacobians,       NULL, out};
-    return find_volumes(&request);
+    const int n = element->cell.n;
+    const struct map_request request = {m, n, n, VOLUME, precision, count, 1, jacobians, NULL, out};
+    return map_forms(&request);
+}
+
+int feecdb_volume(const feecdb_element *element, int m, const double *jacobian, double *volume) {
+    return check_and_find_volumes(__func__, element, m, FEECDB_DOUBLE, 1, jacobian, volume);
 }
 
 int feecdb_volumes(const feecdb_element *element, int m, size_t count, const double *jacobians,

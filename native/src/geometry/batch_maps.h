@@ -1,8 +1,11 @@
-/* The Piola maps and the volume factors of many Jacobians at once. */
+/* The Piola maps and the volume factors of one Jacobian or of many. */
 #ifndef FEECDB_GEOMETRY_BATCH_MAPS_H
 #define FEECDB_GEOMETRY_BATCH_MAPS_H
 
 #include "../base/compiler.h"
+
+/* As a map, with j = n, this gives each Jacobian's volume factor and reads no values. */
+enum { VOLUME = -1 };
 
 /* The arguments of `feecdb_map_forms`, for j-forms on cells of dimension n. Its arrays hold doubles
  * or floats, as `precision` says. */
@@ -15,8 +18,5 @@ struct map_request {
 };
 
 INTERNAL int map_forms(const struct map_request *request);
-
-/* Fills `out` (count), and reads only the sizes, the precision and the Jacobians. */
-INTERNAL int find_volumes(const struct map_request *request);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include "../base/dense.h"
 #include "../base/errors.h"
-#include "../base/indices.h"
 #include "../element.h"
 
 #include <math.h>
@@ -81,7 +80,7 @@ int forward_matrix(const double *jacobian, int m, int n, int j, double *matrix, 
         return FEECDB_INVALID_ARGUMENT;
     }
     double inverse[MAX_N * MAX_M];
-    for (int i = n - 1; i >= 0; i--)
+    for (int i = n; i-- > 0;)
         for (int a = 0; a < m; a++) {
             double entry = frame.q[i][a] / frame.squares[i];
             for (int later = i + 1; later < n; later++)
@@ -90,53 +89,5 @@ int forward_matrix(const double *jacobian, int m, int n, int j, double *matrix, 
         }
     compound(inverse, n, m, j, matrix);
     *volume = frame.volume;
-    return FEECDB_OK;
-}
-
-/* Checks what both maps share. A form with no components needs no arrays. */
-static int check_map(const char *function, const feecdb_element *element, int form, int m,
-                     const double *jacobian, size_t count, const double *values,
-                     const double *out) {
-    if (!element || !jacobian)
-        return missing_argument(function);
-    if (check_form(form) || check_jacobian(element, m, jacobian))
-        return FEECDB_INVALID_ARGUMENT;
-    if (count && element->k + form <= m && (!values || !out))
-        return missing_argument(function);
-    return FEECDB_OK;
-}
-
-int feecdb_push_forward(const feecdb_element *element, int form, int m, const double *jacobian,
-                        size_t count, const double *reference, double *out) {
-    if (check_map(__func__, element, form, m, jacobian, count, reference, out))
-        return FEECDB_INVALID_ARGUMENT;
-    const int n = element->cell.n;
-    const int j = element->k + form;
-    double matrix[MAX_COMPONENTS * MAX_ALTERNATORS];
-    double volume = 0;
-    const int status = forward_matrix(jacobian, m, n, j, matrix, &volume);
-    if (status == FEECDB_OK)
-        transform(matrix, binomial(n, j), binomial(m, j), count, reference, out);
-    return status;
-}
-
-int feecdb_pull_back(const feecdb_element *element, int form, int m, const double *jacobian,
-                     size_t count, const double *physical, double *out) {
-    if (check_map(__func__, element, form, m, jacobian, count, physical, out))
-        return FEECDB_INVALID_ARGUMENT;
-    const int n = element->cell.n;
-    const int j = element->k + form;
-    double matrix[MAX_ALTERNATORS * MAX_COMPONENTS];
-    compound(jacobian, m, n, j, matrix);
-    transform(matrix, binomial(m, j), binomial(n, j), count, physical, out);
-    return FEECDB_OK;
-}
-
-int feecdb_volume(const feecdb_element *element, int m, const double *jacobian, double *volume) {
-    if (!element || !jacobian || !volume)
-        return missing_argument(__func__);
-    if (check_jacobian(element, m, jacobian))
-        return FEECDB_INVALID_ARGUMENT;
-    *volume = jacobian_volume(jacobian, m, element->cell.n);
     return FEECDB_OK;
 }

@@ -21,7 +21,7 @@ static NEVER_INLINE int general_metric(const struct metric_request *request, siz
         const double *row = forward + a * physical;
         double weighted[MAX_ALTERNATORS];
         if (request->is_matrix)
-            transform(coefficient, physical, physical, 1, row, weighted);
+            transform(coefficient, physical, physical, row, weighted);
         for (int b = 0; b < width; b++)
             *metric++ =
                 scale * dot(request->is_matrix ? weighted : row, forward + b * physical, physical);

@@ -1,6 +1,5 @@
 #include "proxies.h"
 
-#include "../base/dense.h"
 #include "../base/errors.h"
 #include "../base/indices.h"
 #include "../base/sizes.h"
@@ -41,12 +40,15 @@ static int convert_proxy(const char *function, const feecdb_element *element, in
                     "a %d-form in %d dimensions has no such proxy: FEECDB_CURL is for 1-forms, "
                     "and FEECDB_DIV for (m-1)-forms",
                     j, m);
-    double matrix[MAX_M * MAX_M] = {0};
-    for (int i = 0; i < m; i++) {
-        const int component = m - 1 - i;
-        matrix[to_vectors ? component * m + i : i * m + component] = i % 2 ? -1 : 1;
-    }
-    transform(matrix, m, m, count, values, out);
+    double signs[MAX_M] = {0}; /* of the entries of `out` */
+    for (int i = 0; i < m; i++)
+        signs[to_vectors ? i : m - 1 - i] = i % 2 ? -1 : 1;
+    for (size_t p = 0; p < count; p++, values += m, out += m)
+        for (int low = 0, high = m - 1; low <= high; low++, high--) {
+            const double first = values[low];
+            out[low] = signs[low] * values[high];
+            out[high] = signs[high] * first;
+        }
     return FEECDB_OK;
 }
 

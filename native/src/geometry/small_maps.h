@@ -2,6 +2,7 @@
 #ifndef FEECDB_GEOMETRY_SMALL_MAPS_H
 #define FEECDB_GEOMETRY_SMALL_MAPS_H
 
+#include "../base/dense.h"
 #include "../base/instructions.h"
 
 #include <math.h>
@@ -24,15 +25,15 @@ enum { SMALL_MATRIX = 9 }; /* entries */
     CASE(3, 3, 1) CASE(3, 3, 2) CASE(3, 3, 3)
 /* clang-format on */
 
-static ALWAYS_INLINE int small_binomial(int n, int j) { return j == 0 || j == n ? 1 : n; }
+static ALWAYS_INLINE int small_binomial(int n, int j) {
+    return j == 0 || j == n ? 1 : smaller(n, 3);
+}
 
-/* Reads numbers that lie `stride` apart, which are floats or doubles. */
+/* Reads numbers that lie `stride` apart. */
 static ALWAYS_INLINE pack read_pack(const void *reals, bool is_float, size_t first, size_t stride) {
     double lanes[PACK];
-    UNROLLED_FOR (size_t lane = 0; lane < PACK; lane++) {
-        const size_t i = first + lane * stride;
-        lanes[lane] = is_float ? ((const float *)reals)[i] : ((const double *)reals)[i];
-    }
+    UNROLLED_FOR (size_t lane = 0; lane < PACK; lane++)
+        lanes[lane] = read_real(reals, is_float, first + lane * stride);
     return load_doubles(lanes);
 }
 
@@ -40,12 +41,8 @@ static ALWAYS_INLINE void write_pack(void *reals, bool is_float, size_t first, s
                                      pack numbers) {
     double lanes[PACK];
     store_doubles(lanes, numbers);
-    UNROLLED_FOR (size_t lane = 0; lane < PACK; lane++) {
-        if (is_float)
-            ((float *)reals)[first + lane * stride] = (float)lanes[lane];
-        else
-            ((double *)reals)[first + lane * stride] = lanes[lane];
-    }
+    UNROLLED_FOR (size_t lane = 0; lane < PACK; lane++)
+        write_real(reals, is_float, first + lane * stride, lanes[lane]);
 }
 
 /* Rows a and b, and columns c and d. */

@@ -82,16 +82,8 @@ struct batch_kernel {
 /* `precision` is FEECDB_DOUBLE or FEECDB_FLOAT. */
 INTERNAL const struct batch_kernel *best_batch_kernel(int precision);
 
-static inline void store_real(const struct batch_kernel *kernel, void *reals, size_t i, double x) {
-    if (kernel->real_bytes == sizeof(double))
-        ((double *)reals)[i] = x;
-    else
-        ((float *)reals)[i] = (float)x;
-}
-
-static inline double load_real(const struct batch_kernel *kernel, const void *reals, size_t i) {
-    return kernel->real_bytes == sizeof(double) ? ((const double *)reals)[i]
-                                                : ((const float *)reals)[i];
+static inline bool holds_floats(const struct batch_kernel *kernel) {
+    return kernel->real_bytes == sizeof(float);
 }
 
 /* The place of entry (a, b) among those that are stored for one point. */

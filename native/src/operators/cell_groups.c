@@ -1,4 +1,5 @@
 /* From the user's cells to B, T and D, batch by batch. */
+#include "../base/dense.h"
 #include "../base/errors.h"
 #include "../base/indices.h"
 #include "../dofs/orientation.h"
@@ -151,7 +152,7 @@ static int store_metric(const feecdb_operator *op, const feecdb_cells *cells, si
                     feecdb_message(FEECDB_INVALID_ARGUMENT));
 
     const int width = metric->width;
-    if (layout->kernel->real_bytes == sizeof(float)) {
+    if (holds_floats(layout->kernel)) {
         const double scale = metric->is_scaled ? largest_size(values, op->points) : 1;
         *largest = fmax(*largest, scale * largest_size(full, request.count * width * width));
     }
@@ -159,9 +160,9 @@ static int store_metric(const feecdb_operator *op, const feecdb_cells *cells, si
     for (size_t p = 0; p < request.count; p++, full += width * width)
         for (int a = 0; a < width; a++)
             for (int b = metric->is_symmetric ? a : 0; b < width; b++, place += layout->lanes)
-                store_real(layout->kernel, rows, place, full[a * width + b]);
+                write_real(rows, holds_floats(layout->kernel), place, full[a * width + b]);
     for (size_t p = 0; p < op->points && metric->is_scaled; p++, place += layout->lanes)
-        store_real(layout->kernel, rows, place, values[p]);
+        write_real(rows, holds_floats(layout->kernel), place, values[p]);
     return FEECDB_OK;
 }
 

@@ -1,5 +1,6 @@
 #include "plan.h"
 
+#include "../base/dense.h"
 #include "../element.h"
 #include "strips.h"
 
@@ -263,10 +264,10 @@ void tabulate_columns(const struct plan *plan, struct batch_rows *work, int firs
         const size_t used = cells_in_batch(layout, first, count);
         memset(work->dofs, 0, layout->element->dim * layout->row_bytes);
         for (size_t lane = 0; lane < used; lane++)
-            store_real(layout->kernel, work->dofs, places[lane] * lanes + lane, 1);
+            write_real(work->dofs, holds_floats(layout->kernel), places[lane] * lanes + lane, 1);
         evaluate_batch(plan, work);
         for (size_t lane = 0; lane < used; lane++)
             for (size_t row = 0; row < plan->b.rows; row++)
-                *out++ = load_real(layout->kernel, work->values, row * lanes + lane);
+                *out++ = read_real(work->values, holds_floats(layout->kernel), row * lanes + lane);
     }
 }

@@ -1,5 +1,6 @@
 #include "strips.h"
 
+#include "../base/dense.h"
 #include "../base/indices.h"
 
 #include <string.h>
@@ -88,7 +89,7 @@ static bool cut_strip(const struct batch_kernel *kernel, const struct cutting *c
             continue;
         *columns++ = column;
         for (int i = 0; i < strip->height; i++)
-            store_real(kernel, values, stored++,
+            write_real(values, holds_floats(kernel), stored++,
                        view_entry(&cutting->matrix, strip->rows[i], column));
     }
     return true;
