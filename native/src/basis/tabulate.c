@@ -124,13 +124,20 @@ static void sum_products(const feecdb_element *element, const double *dofs, cons
     }
 }
 
-/* `function` is the DOFs for a product, and else the coefficients (component, mode). */
-static void evaluate_function(const feecdb_element *element, const double *function,
-                              int derivatives, size_t count, const double *points, double *scratch,
-                              double *out) {
+/* A product is summed from its DOFs, and any other function from its coefficients of the modes. */
+size_t evaluation_scratch_size(const feecdb_element *element, size_t count) {
+    const size_t coefficients = element->positions > 1 ? 0 : element->parts[0].expansion.columns;
+    return scratch_size(element, FEECDB_U, count) + coefficients;
+}
+
+void evaluate_function(const feecdb_element *element, const double *dofs, int derivatives,
+                       size_t count, const double *points, double *scratch, double *out) {
     const int n = element->cell.n;
     const int width = feecdb_components(element, FEECDB_U);
     const int capacity = points_per_block(element, FEECDB_U);
+    double *coefficients = scratch + scratch_size(element, FEECDB_U, count);
+    if (element->positions == 1)
+        element->kernel->multiply_one(&element->parts[0].expansion, dofs, coefficients);
     for (size_t first = 0; first < count; first += capacity) {
         const struct block block = next_block(points + first * n, n, count - first, capacity);
         struct mode_table modes = {element->kernel, element->parts, block, false, scratch};
@@ -140,9 +147,9 @@ static void evaluate_function(const feecdb_element *element, const double *funct
             double sums[MAX_COMPONENTS][BLOCK];
             memset(sums, 0, width * sizeof *sums);
             if (!vanishes(element, total) && element->positions > 1)
-                sum_products(element, function, order, &block, scratch, sums);
+                sum_products(element, dofs, order, &block, scratch, sums);
             else if (!vanishes(element, total))
-                sum_modes(&modes, function, width, order, sums);
+                sum_modes(&modes, coefficients, width, order, sums);
             for (int p = 0; p < block.count; p++)
                 for (int c = 0; c < width; c++)
                     values[p * width + c] = sums[c][p];
@@ -158,17 +165,10 @@ int feecdb_evaluate(const feecdb_element *element, const double *dofs, int deriv
     const int status = check_request(element, derivatives, count, points);
     if (status != FEECDB_OK)
         return status;
-    const bool is_product = element->positions > 1;
-    const struct panels *expansion = &element->parts[0].expansion;
-    const size_t for_tables = scratch_size(element, FEECDB_U, count);
     struct workspace scratch;
-    if (open_workspace(&scratch, for_tables + (is_product ? 0 : expansion->columns)))
+    if (open_workspace(&scratch, evaluation_scratch_size(element, count)))
         return FEECDB_NO_MEMORY;
-    double *coefficients = scratch.doubles + for_tables;
-    if (!is_product)
-        element->kernel->multiply_one(expansion, dofs, coefficients);
-    evaluate_function(element, is_product ? dofs : coefficients, derivatives, count, points,
-                      scratch.doubles, out);
+    evaluate_function(element, dofs, derivatives, count, points, scratch.doubles, out);
     close_workspace(&scratch);
     return FEECDB_OK;
 }

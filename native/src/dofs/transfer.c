@@ -41,17 +41,6 @@ struct pulled_function {
     int status;
 };
 
-/* value += scale * (one function of a part), given the modes' values. */
-static void add_function(const struct part *part, int dof, double scale, const double *psi,
-                         double *value) {
-    const feecdb_sparse *coefficients = &part->coefficients;
-    const int count = part->modes.count;
-    for (int e = coefficients->starts[dof]; e < coefficients->starts[dof + 1]; e++) {
-        const int column = coefficients->indices[e];
-        value[column / count] += scale * coefficients->values[e] * psi[column % count];
-    }
-}
-
 static void one_function_at(const struct pulled_function *f, const double *x, double *value) {
     const feecdb_element *source = f->source;
     const struct block block = {x, source->cell.n, 1, 1};
@@ -66,29 +55,11 @@ static void one_function_at(const struct pulled_function *f, const double *x, do
         return;
     }
     mode_values(source->kernel, &source->parts->modes, &block, scratch);
-    add_function(source->parts, f->dof, 1, scratch, value);
-}
-
-/* Adds the value of the factor at x to `value`. */
-static void factor_at(const struct left_factor *factor, int n, const double *x, double *scratch,
-                      double *value) {
-    const feecdb_element *element = factor->element;
-    const struct block block = {x, n, 1, 1};
-    if (!element) {
-        memcpy(value, factor->numbers, binomial(n, factor->j) * sizeof *value);
-    } else if (element->positions > 1) {
-        const int values_alone[MAX_N] = {0};
-        const struct product *product = &element->products[FEECDB_U];
-        tabulate_factors(element, FEECDB_U, values_alone, &block, scratch);
-        for (int e = 0; e < product->entry_count; e++) {
-            const struct entry *entry = &product->entries[e];
-            value[entry->component] +=
-                factor->numbers[entry->dof] * entry_at_point(entry, element->positions, scratch);
-        }
-    } else {
-        mode_values(element->kernel, &element->parts->modes, &block, scratch);
-        for (int dof = 0; dof < element->dim; dof++)
-            add_function(element->parts, dof, factor->numbers[dof], scratch, value);
+    const feecdb_sparse *coefficients = &source->parts->coefficients;
+    const int count = source->parts->modes.count;
+    for (int e = coefficients->starts[f->dof]; e < coefficients->starts[f->dof + 1]; e++) {
+        const int column = coefficients->indices[e];
+        value[column / count] += coefficients->values[e] * scratch[column % count];
     }
 }
 
@@ -98,7 +69,10 @@ static void multiply_by_factor(struct pulled_function *f, const double *x, doubl
     double alpha[MAX_COMPONENTS] = {0};
     double u[MAX_COMPONENTS];
     memcpy(u, components, sizeof u);
-    factor_at(f->factor, n, x, f->scratch, alpha);
+    if (f->factor->element)
+        evaluate_function(f->factor->element, f->factor->numbers, 0, 1, x, f->scratch, alpha);
+    else
+        memcpy(alpha, f->factor->numbers, binomial(n, f->factor->j) * sizeof *alpha);
     for (int c = 0; c < MAX_COMPONENTS; c++)
         f->factor_size = fmax(f->factor_size, fabs(alpha[c]));
     wedge(n, f->factor->j, alpha, f->source->k, u, components);
@@ -205,7 +179,7 @@ static int fill_columns(const feecdb_element *source, const feecdb_element *targ
 
     const size_t for_target = dofs_scratch_size(target);
     const size_t for_source = scratch_per_lane(source, FEECDB_U);
-    const size_t for_factor = of_factor ? scratch_per_lane(of_factor, FEECDB_U) : 0;
+    const size_t for_factor = of_factor ? evaluation_scratch_size(of_factor, 1) : 0;
     struct workspace scratch;
     if (open_workspace(&scratch, for_target + for_source + for_factor))
         return FEECDB_NO_MEMORY;
