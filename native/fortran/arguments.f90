@@ -35,7 +35,7 @@
 
   ! The address of an array that the caller has declared contiguous; null if absent or empty.
   type(c_ptr) function at(array)
-    real(c_double), intent(in), target, optional :: array(..)
+    type(*), intent(in), target, optional :: array(..)
     at = c_null_ptr
     if (.not. present(array)) return
     if (size(array, kind=c_size_t) > 0) at = c_loc(array)

@@ -1,11 +1,5 @@
   ! Maps and B on many cells. The calls that end in _float take real(c_float).
 
-  type(c_ptr) function at_floats(array)
-    real(c_float), intent(in), target :: array(..)
-    at_floats = c_null_ptr
-    if (size(array, kind=c_size_t) > 0) at_floats = c_loc(array)
-  end function
-
   ! Copies numbers (each, cells) of 32 or 64 bits. The copy stays unallocated if they are absent.
   subroutine widen(status, name, numbers, extents, copy)
     integer, intent(inout) :: status
@@ -65,8 +59,8 @@
     status = check_map(e, form, map, shape(jacobians), shape(values), shape(out))
     if (status /= FEECDB_OK) return
     status = c_map_forms_float(e%handle, to_int(form), to_int(map), to_int(size(jacobians, 2)), &
-                               size(out, 3, c_size_t), at_floats(jacobians), &
-                               size(out, 2, c_size_t), at_floats(values), at_floats(out))
+                               size(out, 3, c_size_t), at(jacobians), &
+                               size(out, 2, c_size_t), at(values), at(out))
   end function
 
   integer function feecdb_volumes(e, jacobians, out) result(status)
@@ -88,7 +82,7 @@
     call expect(status, "jacobians", shape(jacobians), [feecdb_n(e), size(jacobians, 2), size(out)])
     if (status /= FEECDB_OK) return
     status = c_volumes_float(e%handle, to_int(size(jacobians, 2)), size(out, 1, c_size_t), &
-                             at_floats(jacobians), at_floats(out))
+                             at(jacobians), at(out))
   end function
 
   integer function feecdb_open_basis(e, quantity, rule, degree, precision, basis) result(status)
@@ -143,7 +137,7 @@
     status = check_batch(basis, shape(dofs), shape(values), vertex_ids, ids)
     if (status /= FEECDB_OK) return
     status = c_apply_basis_float(basis%handle, size(dofs, 2, c_size_t), at_numbers(ids), &
-                                 at_floats(dofs), at_floats(values))
+                                 at(dofs), at(values))
   end function
 
   integer function feecdb_apply_basis_transpose(basis, values, dofs, vertex_ids) result(status)
@@ -168,5 +162,5 @@
     status = check_batch(basis, shape(dofs), shape(values), vertex_ids, ids)
     if (status /= FEECDB_OK) return
     status = c_apply_basis_transpose_float(basis%handle, size(dofs, 2, c_size_t), at_numbers(ids), &
-                                           at_floats(values), at_floats(dofs))
+                                           at(values), at(dofs))
   end function

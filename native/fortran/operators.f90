@@ -151,7 +151,7 @@
     call expect(status, "y", shape(y), [op%rows])
     if (status /= FEECDB_OK) return
     status = c_apply_operator_float(op%handle, transpose_in_c(transpose), &
-                                    at_floats(x), at_floats(y))
+                                    at(x), at(y))
   end function
 
   integer function feecdb_operator_diagonal_float(op, y) result(status)
@@ -159,5 +159,5 @@
     real(c_float), intent(inout), contiguous, target :: y(:)
     status = FEECDB_OK
     call expect(status, "y", shape(y), [op%rows])
-    if (status == FEECDB_OK) status = c_operator_diagonal_float(op%handle, at_floats(y))
+    if (status == FEECDB_OK) status = c_operator_diagonal_float(op%handle, at(y))
   end function
