@@ -70,11 +70,8 @@ static PyObject *apply(PyObject *object, PyObject *arguments, PyObject *keywords
     require_size(values, cells * (double)self->points * self->width);
     require_size(&ids, cells * feecdb_face_count(element, 0));
     int status = FEECDB_OK;
-    if (is_ready(&call)) {
-        PyThreadState *state = let_others_run(values->size);
+    if (start_work(&call, values->size))
         status = run_basis(self, transpose, dofs->shape[0], ids.data, in.data, out.data);
-        resume(state);
-    }
     return finish_call(&call, status);
 }
 

@@ -13,6 +13,7 @@ struct call start_call(PyObject *arguments, PyObject *keywords) {
     call.keywords = keywords;
     call.taken = 0;
     call.borrowed = 0;
+    call.paused = NULL;
     return call;
 }
 
@@ -127,13 +128,27 @@ bool is_ready(const struct call *call) {
     return false;
 }
 
-void release_arrays(struct call *call) {
+void let_others_run(struct call *call, size_t numbers) {
+    if (numbers >= WORTH_A_THREAD)
+        call->paused = PyEval_SaveThread();
+}
+
+bool start_work(struct call *call, size_t numbers) {
+    if (!is_ready(call))
+        return false;
+    let_others_run(call, numbers);
+    return true;
+}
+
+void end_call(struct call *call) {
+    if (call->paused)
+        PyEval_RestoreThread(call->paused);
     while (call->borrowed > 0)
         PyBuffer_Release(&call->views[--call->borrowed]);
 }
 
 PyObject *finish_call(struct call *call, int status) {
-    release_arrays(call);
+    end_call(call);
     return status == FEECDB_OK && !PyErr_Occurred() ? Py_NewRef(Py_None) : raise_failure(status);
 }
 
@@ -160,13 +175,4 @@ PyObject *raise_failure(int status) {
     Py_XDECREF(kind);
     Py_XDECREF(errors);
     return NULL;
-}
-
-PyThreadState *let_others_run(size_t numbers) {
-    return numbers >= WORTH_A_THREAD ? PyEval_SaveThread() : NULL;
-}
-
-void resume(PyThreadState *state) {
-    if (state)
-        PyEval_RestoreThread(state);
 }

@@ -4,7 +4,7 @@
  *     const struct array points = input_array(&call, "points", DOUBLES);
  *     require_shape(&points, 2, ANY, n);
  *     int status = FEECDB_OK;
- *     if (is_ready(&call))
+ *     if (start_work(&call, points.size))
  *         status = work(points.data);
  *     return finish_call(&call, status);
  *
@@ -25,6 +25,7 @@ struct call {
     PyObject *arguments, *keywords;
     Py_ssize_t taken;
     int borrowed;
+    PyThreadState *paused; /* while other threads have the GIL */
     Py_buffer views[MAX_ARRAYS];
 };
 
@@ -65,9 +66,16 @@ INTERNAL void require_size(const struct array *array, double items);
 /* Whether all arguments were taken, and are sound. */
 INTERNAL bool is_ready(const struct call *call);
 
-INTERNAL void release_arrays(struct call *call);
+/* Hands the GIL over until the call ends, if that is worth it for work on so many numbers. */
+INTERNAL void let_others_run(struct call *call, size_t numbers);
 
-/* Releases the arrays. Gives None, or NULL with the exception for a fault or a failed status. */
+/* Does that if the call is ready, and says whether it is. */
+INTERNAL bool start_work(struct call *call, size_t numbers);
+
+/* Takes the GIL back, and releases the arrays. */
+INTERNAL void end_call(struct call *call);
+
+/* Ends the call. Gives None, or NULL with the exception for a fault or a failed status. */
 INTERNAL PyObject *finish_call(struct call *call, int status);
 
 /* Sets feecdb's exception for a status, unless one is set already, and gives NULL. */
@@ -75,10 +83,6 @@ INTERNAL PyObject *raise_failure(int status);
 
 /* The type of a buffer's items, or UNUSABLE if the library cannot use them where they lie. */
 INTERNAL enum item_type item_type_of(const Py_buffer *view);
-
-/* Hands the GIL over if that is worth it for work on so many numbers; and takes it back. */
-INTERNAL PyThreadState *let_others_run(size_t numbers);
-INTERNAL void resume(PyThreadState *state);
 
 /* The entry of a method table for `PyObject *name(self, arguments, keywords)`. */
 #define METHOD(name)                                                                               \

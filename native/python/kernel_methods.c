@@ -14,17 +14,6 @@ static double function_entries(const feecdb_element *element, int form, int deri
     return rows * (double)points->shape[0] * feecdb_components(element, form);
 }
 
-static int fill_table(const feecdb_element *element, int form, int derivatives,
-                      const struct array *points, const struct array *out) {
-    const size_t count = points->shape[0];
-    PyThreadState *state = let_others_run(out->size);
-    const int status = form == FEECDB_U
-                           ? feecdb_tabulate(element, derivatives, count, points->data, out->data)
-                           : feecdb_tabulate_d(element, count, points->data, out->data);
-    resume(state);
-    return status;
-}
-
 /* Takes the last two arguments of `tabulate` or `tabulate_d`, and finishes the call. */
 static PyObject *finish_table(struct call *call, const feecdb_element *element, int form,
                               int derivatives) {
@@ -32,9 +21,12 @@ static PyObject *finish_table(struct call *call, const feecdb_element *element, 
     const struct array out = output_array(call, "out", DOUBLES);
     require_shape(&points, 2, ANY, element->cell.n);
     require_size(&out, element->dim * function_entries(element, form, derivatives, &points));
+    const size_t count = points.shape[0];
     int status = FEECDB_OK;
-    if (is_ready(call))
-        status = fill_table(element, form, derivatives, &points, &out);
+    if (start_work(call, out.size))
+        status = form == FEECDB_U
+                     ? feecdb_tabulate(element, derivatives, count, points.data, out.data)
+                     : feecdb_tabulate_d(element, count, points.data, out.data);
     return finish_call(call, status);
 }
 
@@ -78,14 +70,14 @@ static PyObject *new_table(PyObject *self, PyObject *order, PyObject *given_poin
     if (are_points && entries <= SURELY_FITS)
         table = allocate_table((Kernel *)self, derivatives, &points);
     /* Asking NumPy for the format of a new array would take longer than a small table does. */
-    Py_buffer view;
+    Py_buffer *view = &call.views[call.borrowed];
     int status = FEECDB_INVALID_ARGUMENT;
-    if (table && PyObject_GetBuffer(table, &view, PyBUF_WRITABLE) == 0) {
-        const struct array out = {.data = view.buf, .size = (size_t)entries};
-        status = fill_table(element, FEECDB_U, derivatives, &points, &out);
-        PyBuffer_Release(&view);
+    if (table && PyObject_GetBuffer(table, view, PyBUF_WRITABLE) == 0) {
+        call.borrowed++;
+        let_others_run(&call, (size_t)entries);
+        status = feecdb_tabulate(element, derivatives, points.shape[0], points.data, view->buf);
     }
-    release_arrays(&call);
+    end_call(&call);
     if (status != FEECDB_OK)
         Py_CLEAR(table);
     return table;
@@ -116,12 +108,9 @@ static PyObject *evaluate(PyObject *self, PyObject *arguments, PyObject *keyword
     require_shape(&points, 2, ANY, element->cell.n);
     require_size(&out, function_entries(element, FEECDB_U, derivatives, &points));
     int status = FEECDB_OK;
-    if (is_ready(&call)) {
-        PyThreadState *state = let_others_run(out.size);
+    if (start_work(&call, out.size))
         status = feecdb_evaluate(element, dofs.data, derivatives, points.shape[0], points.data,
                                  out.data);
-        resume(state);
-    }
     return finish_call(&call, status);
 }
 
@@ -139,11 +128,8 @@ static PyObject *orient(PyObject *self, PyObject *arguments, PyObject *keywords)
     require_shape(&data, 4, ANY, ANY, element->dim, ANY);
     require_size(&vertex_ids, (double)cells * feecdb_face_count(element, 0));
     int status = FEECDB_OK;
-    if (is_ready(&call)) {
-        PyThreadState *state = let_others_run(data.size);
+    if (start_work(&call, data.size))
         status = feecdb_orient(element, matrix, cells, vertex_ids.data, before, after, data.data);
-        resume(state);
-    }
     return finish_call(&call, status);
 }
 

@@ -108,13 +108,10 @@ static PyObject *apply(PyObject *object, PyObject *arguments, PyObject *keywords
     require_size(&x, (double)self->op->size);
     require_size(&y, (double)self->op->size);
     int status = FEECDB_OK;
-    if (is_ready(&call)) {
-        PyThreadState *state = let_others_run(y.size);
+    if (start_work(&call, y.size))
         status = self->reals == FLOATS
                      ? feecdb_apply_operator_float(self->op, transpose, x.data, y.data)
                      : feecdb_apply_operator(self->op, transpose, x.data, y.data);
-        resume(state);
-    }
     return finish_call(&call, status);
 }
 
@@ -124,12 +121,9 @@ static PyObject *diagonal(PyObject *object, PyObject *arguments, PyObject *keywo
     const struct array y = output_array(&call, "y", self->reals);
     require_size(&y, (double)self->op->size);
     int status = FEECDB_OK;
-    if (is_ready(&call)) {
-        PyThreadState *state = let_others_run(y.size);
+    if (start_work(&call, y.size))
         status = self->reals == FLOATS ? feecdb_operator_diagonal_float(self->op, y.data)
                                        : feecdb_operator_diagonal(self->op, y.data);
-        resume(state);
-    }
     return finish_call(&call, status);
 }
 

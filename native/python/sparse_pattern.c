@@ -105,7 +105,7 @@ PyObject *find_pattern(PyObject *module, PyObject *arguments, PyObject *keywords
     const struct array indices = optional_output_array(&call, "indices", INT32S);
     require_shape(&firsts, 2, ANY, ANY);
     require_size(&indptr, (double)size_at.size + 1);
-    if (!is_ready(&call))
+    if (!start_work(&call, firsts.size))
         return finish_call(&call, FEECDB_OK);
 
     struct allocation *memory = NULL;
@@ -122,12 +122,10 @@ PyObject *find_pattern(PyObject *module, PyObject *arguments, PyObject *keywords
         .sorted = ALLOCATE(&memory, size_at.size, int32_t),
     };
     int status = FEECDB_OK;
-    PyThreadState *state = let_others_run(firsts.size);
     if (!runs.ends || !runs.cells_around || !runs.seen_by || !runs.neighbours || !runs.sorted)
         status = FEECDB_NO_MEMORY;
     else if (!list_cells_around(&runs) || !fill_pattern(&runs, indptr.data, &indices))
         status = fail(FEECDB_INVALID_ARGUMENT, "the runs do not fit together");
-    resume(state);
     free_all(memory);
     return finish_call(&call, status);
 }

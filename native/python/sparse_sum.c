@@ -155,15 +155,13 @@ PyObject *add_cells(PyObject *module, PyObject *arguments, PyObject *keywords) {
     require_size(&firsts, (double)cells * (double)runs.count);
     require_size(&matrices, (double)cells * dim * dim * (double)sum.parts);
     int status = FEECDB_OK;
-    if (is_ready(&call)) {
-        PyThreadState *state = let_others_run(matrices.size);
+    if (start_work(&call, matrices.size)) {
         struct allocation *memory = NULL;
         if (!prepare_runs(&runs, sum.parts, &memory))
             status = FEECDB_NO_MEMORY;
         else if (runs.dim == 0 || !add_all(&sum, &runs, cells, firsts.data, matrices.data))
             status = fail(FEECDB_INVALID_ARGUMENT, "the cells do not fit the matrix");
         free_all(memory);
-        resume(state);
     }
     return finish_call(&call, status);
 }
