@@ -1,7 +1,6 @@
 #include "panels.h"
 
 #include "../base/sizes.h"
-#include "kernels.h"
 
 #include <string.h>
 
@@ -37,21 +36,12 @@ struct panels make_panels(struct reader *reader, int height, int width, column_m
     const int count = (width + PANEL - 1) / PANEL;
     struct panel *list = RESERVE(reader, KEPT, count, struct panel);
     double *columns = (double *)reserve(reader, TEMPORARY, height, PANEL * sizeof *columns);
-    struct panels panels = {width, 0, list};
     for (int i = 0; i < count; i++) {
         memset(columns, 0, (size_t)height * PANEL * sizeof *columns);
         for (int j = 0; j < PANEL && i * PANEL + j < width; j++)
             make(context, i * PANEL + j, columns + (size_t)j * height);
         list[i] = pack_panel(reader, columns, height);
-        panels.height += list[i].height;
     }
+    const struct panels panels = {width, list};
     return panels;
-}
-
-void multiply(const struct kernel *kernel, const struct panels *matrix, const double *psi,
-              const struct block *block, double *out) {
-    if (block->lanes == 1)
-        kernel->multiply_one(matrix, psi, out);
-    else
-        kernel->multiply(matrix, psi, block, out);
 }

@@ -3,9 +3,6 @@
 #define FEECDB_BASIS_PANELS_H
 
 #include "../opening/reader.h"
-#include "modes.h"
-
-struct kernel;
 
 /* PANEL columns of a matrix, without the rows in which all of them are zero. */
 struct panel {
@@ -16,7 +13,6 @@ struct panel {
 
 struct panels {
     int columns;
-    size_t height; /* of all panels together: the multiply-adds for one point */
     const struct panel *list;
 };
 
@@ -25,9 +21,5 @@ typedef void column_maker(const void *context, int number, double *column);
 
 INTERNAL struct panels make_panels(struct reader *reader, int height, int width, column_maker *make,
                                    const void *context);
-
-/* out (point, column) = psi (row, lanes) transposed, times the matrix. */
-INTERNAL void multiply(const struct kernel *kernel, const struct panels *matrix, const double *psi,
-                       const struct block *block, double *out);
 
 #endif

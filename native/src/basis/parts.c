@@ -186,5 +186,8 @@ const struct panels *ready_modes(struct mode_table *table, int form, const int *
 
 void tabulate_part(struct mode_table *table, int form, const int *order, double *out) {
     const struct panels *matrix = ready_modes(table, form, order);
-    multiply(table->kernel, matrix, table->psi, &table->block, out);
+    if (table->block.lanes == 1)
+        table->kernel->multiply_one(matrix, table->psi, out);
+    else
+        table->kernel->multiply(matrix, table->psi, &table->block, out);
 }

@@ -42,7 +42,7 @@ static void trace_at_point(const feecdb_element *element, int form, const struct
     const struct panels *matrix = &element->parts[0].forms[form];
     mode_values(element->kernel, &element->parts[0].modes, &block, scratch);
     for (int first = 0; first < matrix->columns; first += PANEL) {
-        const struct panels one = {PANEL, 0, &matrix->list[first / PANEL]};
+        const struct panels one = {PANEL, &matrix->list[first / PANEL]};
         double values[PANEL];
         element->kernel->multiply_one(&one, scratch, values);
         for (int j = first; j < smaller(first + PANEL, matrix->columns); j++)

@@ -176,13 +176,6 @@ static void sum_matrices(const feecdb_integrals *integrals, const double *metric
 }
 
 /* With at most one DOF on each shared face, as at the lowest order, T is diagonal. */
-static bool has_diagonal_orientation(const feecdb_element *element) {
-    bool is_diagonal = element->dim <= FEW_DOFS;
-    for (int s = 0; s < element->shape_count; s++)
-        is_diagonal &= element->shapes[s].dof_count <= 1;
-    return is_diagonal;
-}
-
 static int orient_by_signs(const feecdb_element *element, const int64_t *vertex_ids, double *out) {
     const int dim = element->dim;
     double signs[FEW_DOFS];
@@ -201,10 +194,10 @@ int feecdb_cell_matrix(const feecdb_integrals *integrals, int m, const double *j
         return missing_argument(__func__);
     const feecdb_element *element = integrals->element;
     double metric[MAX_COMPONENTS * MAX_COMPONENTS];
-    if (check_jacobian(element, m, jacobian) ||
-        find_metric(integrals, m, jacobian, coefficient, metric))
+    if (check_space(element, m) || find_metric(integrals, m, jacobian, coefficient, metric))
         return FEECDB_INVALID_ARGUMENT;
-    if (!vertex_ids || has_diagonal_orientation(element)) {
+    const bool has_only_signs = element->most_shared_dofs <= 1 && element->dim <= FEW_DOFS;
+    if (!vertex_ids || has_only_signs) {
         sum_matrices(integrals, metric, out);
         return vertex_ids ? orient_by_signs(element, vertex_ids, out) : FEECDB_OK;
     }

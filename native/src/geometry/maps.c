@@ -21,12 +21,6 @@ int check_finite_jacobian(int m, int n, const double *jacobian) {
     return FEECDB_OK;
 }
 
-int check_jacobian(const feecdb_element *element, int m, const double *jacobian) {
-    if (check_space(element, m))
-        return FEECDB_INVALID_ARGUMENT;
-    return check_finite_jacobian(m, element->cell.n, jacobian);
-}
-
 /* J = Q R, where Q has orthogonal columns and R is triangular with a unit diagonal. */
 struct frame {
     double q[MAX_N][MAX_M];

@@ -11,9 +11,6 @@ INTERNAL int check_space(const feecdb_element *element, int m);
 
 INTERNAL int check_finite_jacobian(int m, int n, const double *jacobian);
 
-/* Both of those. */
-INTERNAL int check_jacobian(const feecdb_element *element, int m, const double *jacobian);
-
 /* sqrt(det(J^t J)) */
 INTERNAL double jacobian_volume(const double *jacobian, int m, int n);
 
