@@ -5,6 +5,7 @@ import threading
 import numpy as np
 import pytest
 from support.elements import SMALL, assert_close, points_in
+from support.kernels import C_KERNELS
 from support.processes import FEECDB, run
 
 import feecdb
@@ -34,10 +35,18 @@ def test_each_path_agrees_with_numpy(key, monkeypatch):
     assert kernel_name() != "numpy", "the extension was not built"
     monkeypatch.setenv("FEECDB_KERNEL", "numpy")
     expected = list(results(key))
-    for limit in ("avx512", "avx2", "portable"):
-        monkeypatch.setenv("FEECDB_KERNEL", limit)
+    for kernel in C_KERNELS:
+        monkeypatch.setenv("FEECDB_KERNEL", kernel)
+        assert kernel_name() == kernel
         for found, wanted in zip(results(key), expected, strict=True):
             assert_close(found, wanted)
+
+
+def test_the_best_kernel_is_the_one_for_the_instructions_that_numpy_finds(monkeypatch):
+    monkeypatch.delenv("FEECDB_KERNEL", raising=False)
+    has = np._core._multiarray_umath.__cpu_features__
+    best = "avx512" if has["AVX512F"] else "avx2" if has["AVX2"] and has["FMA3"] else "portable"
+    assert kernel_name() == best
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from support.compiling import STRICT, compile_in, compiled, library
 from support.drivers import DRIVEN, EXERCISE, write_dumps
 from support.elements import get
 from support.files import flip_in, forge, set_attribute
+from support.kernels import C_KERNELS
 from support.processes import run
 from support.requirements import lacks, tool
 
@@ -47,8 +48,8 @@ def test_damaged_arrays_under_the_address_and_undefined_behaviour_sanitizers(dum
     need_sanitizers(tmp_path)
     checks = "-fsanitize=address,undefined", "-fno-sanitize-recover=all"
     program = driver(tmp_path, "address", "clang", *checks)
-    for limit in ("avx512", "avx2", "portable"):
-        assert_passes(program, "threads", *dumps, FEECDB_KERNEL=limit)
+    for kernel in C_KERNELS:
+        assert_passes(program, "threads", *dumps, FEECDB_KERNEL=kernel)
     opened, refused = map(int, assert_passes(program, "damage", *dumps).split())
     assert opened > 100
     assert refused > 5 * opened / 4
