@@ -1,9 +1,9 @@
-! Makes every call of the module, and prints each result as a name and its numbers.
+! Makes every call of the module that needs no file, and prints each result as a name and its numbers.
 program calls
   use, intrinsic :: iso_fortran_env, only: int64, real64
   use feecdb
   implicit none
-  procedure(feecdb_opener), bind(c) :: nedelec_open
+  procedure(feecdb_opener), bind(c) :: nedelec_open, spectral_open
   type(feecdb_element) :: e, other, closed
   type(feecdb_integrals) :: integrals
   type(feecdb_face) :: face
@@ -11,14 +11,8 @@ program calls
   real(real64), allocatable :: u(:, :, :, :), du(:, :, :), weights(:), a(:, :), values(:, :)
   real(real64) :: x(3, 2), jacobian(3, 3), dofs(20), one(3, 2, 1), trace(2, 20, 2), volume
   integer :: count, i
-  character(200) :: path
   character(*), parameter :: row = "(*(g0, 1x))" ! one line, where flang would wrap a list
 
-  call get_command_argument(1, path)
-  call check(feecdb_open(path, e))
-  call feecdb_close(e)
-  call check(feecdb_open_stored("", "P-", 3, 1, 2, "", e))
-  call feecdb_close(e)
   call check(int(nedelec_open(e)))
   print row, "key ", feecdb_family(e), feecdb_n(e), feecdb_k(e), feecdb_r(e), feecdb_max_degree(e)
   print row, "texts ", feecdb_fingerprint(e), " ", feecdb_instructions()
@@ -78,7 +72,7 @@ program calls
   call check(feecdb_cell_matrix(integrals, jacobian, a, [7, 2, 9, 4]))
   print row, "mass", a
   call feecdb_close_integrals(integrals)
-  call check(feecdb_open_stored("", "P", 1, 0, 3, "spectral", other))
+  call check(int(spectral_open(other)))
   print row, "nodes", feecdb_nodes(other), size(feecdb_levels(other))
   print row, "variant ", feecdb_variant(other)
   call feecdb_close(other)

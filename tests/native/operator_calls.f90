@@ -4,12 +4,13 @@ program operator_calls
   use feecdb
   implicit none
   integer, parameter :: dim = 54, cells = 3, points = 27
+  procedure(feecdb_opener), bind(c) :: hexahedral_open
   type(feecdb_element) :: e
   real(real64) :: x(3, points), weights(points), u(3, dim, points), du(3, dim, points)
   real(real64) :: jacobians(3, 3, cells), dofs(dim, cells)
   integer :: ids(8, cells), i
 
-  call check(feecdb_open_stored("", "Q-", 3, 1, 2, "", e))
+  call check(int(hexahedral_open(e)))
   call check(feecdb_table(e, FEECDB_GAUSS, 4, x, weights, u, du))
   ids = reshape([(mod(37 * i, 131), i = 1, 8 * cells)], shape(ids))
   dofs = reshape([(sin(real(i, real64)), i = 1, dim * cells)], shape(dofs))

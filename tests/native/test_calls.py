@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 from support.c_element import CElement, Face, Failure
+from support.drivers import DRIVEN
 from support.elements import SMALL, assert_close, get, points_in, with_variants
 
 import feecdb
@@ -18,12 +19,6 @@ ELEMENTS = [
     *map(ElementId, KEYS),
     *with_variants([k for k in KEYS if k.n == 3 and k.family != "P"]),
 ]
-
-
-@pytest.fixture(params=ELEMENTS, ids=str)
-def pair(request, in_c):
-    element = get(request.param)
-    return element, in_c(element)
 
 
 def check_facts(e, c):
@@ -137,8 +132,8 @@ def check_cell_matrices(e, c, rng):
         c.shared.feecdb_close_integrals(integrals)
 
 
-def test_all_calls(pair, rng):
-    check_facts(*pair)
+def check_all_calls(e, c, rng):
+    check_facts(e, c)
     for check in (
         check_values,
         check_orientation,
@@ -146,7 +141,17 @@ def test_all_calls(pair, rng):
         check_operators,
         check_cell_matrices,
     ):
-        check(*pair, rng)
+        check(e, c, rng)
+
+
+@pytest.mark.parametrize("element", ELEMENTS, ids=str)
+def test_all_calls(element, in_c, rng):
+    check_all_calls(get(element), in_c(get(element)), rng)
+
+
+def test_all_calls_on_exported_files(shared, tmp_path, rng):
+    for e in map(get, DRIVEN):
+        check_all_calls(e, CElement.exported(shared, e, tmp_path), rng)
 
 
 def test_the_highest_rule(in_c):

@@ -4,8 +4,8 @@ import re
 
 import pytest
 from support.c_element import CONSTANTS, PROTOTYPES
-from support.compiling import compile_in, hdf5_flags, library, library_object
-from support.fortran import check_every_call
+from support.compiling import compile_in, library, linked_library
+from support.fortran import check_every_call, check_files
 from support.requirements import tool
 
 STRICT = ["-std=f2018", "-pedantic", "-Wall", "-Wextra", "-Werror", "-fcheck=all"]
@@ -39,12 +39,17 @@ def test_every_call(cli, tmp_path, options):
     check_every_call(cli, tmp_path, [tool("gfortran"), *STRICT, *options], FALSE_ALARMS)
 
 
+@pytest.mark.parametrize("options", [[], ["-fdefault-integer-8"]], ids=["default", "integer-8"])
+def test_opening_files(cli, tmp_path, options):
+    check_files(cli, tmp_path, [tool("gfortran"), *STRICT, *options])
+
+
 def test_texts_keep_no_static_length_that_threads_would_share(tmp_path):
     """gfortran names such a variable slen. With it, about 4 texts in a million came out wrong."""
     (tmp_path / "texts.f90").write_text(TEXTS)
     sources = library() / "feecdb.f90", "texts.f90"
     compile_in(tmp_path, tool("gfortran"), "-fopenmp", "-c", *sources)
     assert "slen" not in compile_in(tmp_path, tool("nm"), "feecdb.o", "texts.o")
-    objects = "feecdb.o", "texts.o", library_object(), *hdf5_flags("--libs")
+    objects = "feecdb.o", "texts.o", *linked_library()
     compile_in(tmp_path, "gfortran", "-fopenmp", *objects)
     assert compile_in(tmp_path, "./a.out").split() == ["0"]

@@ -3,16 +3,19 @@
 import ctypes
 import functools
 import re
+from zlib import crc32
 
 import numpy as np
 
+from feecdb.export.c_source import library_arrays
 from feecdb.export.formats import FORMATS
-from support.compiling import compile_in, hdf5_flags, library_object
+from support.compiling import compile_in, linked_library, need_hdf5
 from support.processes import CHECKOUT
 
 HEADER = re.sub(r"/\*.*?\*/", "", (CHECKOUT / "native/feecdb.h").read_text(), flags=re.S)
 PROTOTYPES = re.findall(r"^FEECDB_API (\w[\w ]*?[\s*]+)feecdb_(\w+)\(([^)]*)\);", HEADER, re.M)
 CONSTANTS = {name: int(value) for name, value in re.findall(r"FEECDB_(\w+) = (-?\d+)", HEADER)}
+TYPES = ["INT8", "INT16", "INT32", "INT64", "DOUBLE", "TEXT"]
 _INTS, _DOUBLES = ctypes.POINTER(ctypes.c_int), ctypes.POINTER(ctypes.c_double)
 
 
@@ -38,6 +41,18 @@ class Sparse(ctypes.Structure):
     )
 
 
+class NamedArray(ctypes.Structure):
+    _fields_ = (
+        ("name", ctypes.c_char_p),
+        ("type", ctypes.c_int),
+        ("rank", ctypes.c_int),
+        ("shape", ctypes.c_size_t * 3),
+        ("data", ctypes.c_void_p),
+        ("bytes", ctypes.c_size_t),
+        ("crc32", ctypes.c_int64),
+    )
+
+
 class Failure(Exception):
     """Its text is the name of the error code, and the message."""
 
@@ -50,8 +65,7 @@ def _c_type(declaration, pointers):
 
 @functools.cache
 def shared_library(folder):
-    libraries = [*hdf5_flags("--libs"), "-lm"]
-    compile_in(folder, "gcc", "-shared", library_object(), *libraries, "-o", "libfeecdb.so")
+    compile_in(folder, "gcc", "-shared", *linked_library(), "-o", "libfeecdb.so")
     shared = ctypes.CDLL(str(folder / "libfeecdb.so"))
     results = [("char", ctypes.c_char_p), ("double", _DOUBLES), ("sparse", ctypes.POINTER(Sparse))]
     for result, name, arguments in PROTOTYPES:
@@ -74,10 +88,23 @@ class CElement:
     """`c.dim()` calls feecdb_dim, and `c.run("tabulate", ...)` a function that can fail."""
 
     def __init__(self, shared, opener, *arguments):
-        self.shared, self.handle = shared, ctypes.c_void_p(1)
+        self.shared, self.handle = shared, ctypes.c_void_p()
+        if opener != "open_arrays":
+            need_hdf5()
+        self.handle.value = 1  # A failure must reset it.
         status = getattr(shared, f"feecdb_{opener}")(*arguments, ctypes.byref(self.handle))
         assert bool(status) != bool(self.handle)
         self.check(status)
+
+    @classmethod
+    def from_arrays(cls, shared, element):
+        """Open an element from memory, as its generated source does."""
+        arrays = [(name, kind, array.copy()) for name, kind, array in library_arrays(element)]
+        named = [
+            (name.encode(), TYPES.index(kind), a.ndim, a.shape, a.ctypes.data, a.nbytes, crc32(a))
+            for name, kind, a in arrays
+        ]
+        return cls(shared, "open_arrays", len(named), (NamedArray * len(named))(*named))
 
     @classmethod
     def exported(cls, shared, element, folder):

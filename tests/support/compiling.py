@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -17,9 +18,13 @@ def compile_in(folder, *command):
     return result.stdout
 
 
+def need_hdf5():
+    tool("h5cc"), tool("pkg-config")
+
+
 def hdf5_flags(which):
-    tool("h5cc")
-    return compile_in(".", tool("pkg-config"), which, "hdf5").split()
+    need_hdf5()
+    return compile_in(".", "pkg-config", which, "hdf5").split()
 
 
 def library():
@@ -33,9 +38,20 @@ def compiled(name, compiler, *options):
     return _once(name, lambda path: compile_in(".", tool(compiler), source, *options, "-o", path))
 
 
+def _hdf5_if_installed(*flags, which):
+    is_installed = shutil.which("h5cc") and shutil.which("pkg-config")
+    return [*flags, *hdf5_flags(which)] if is_installed else []
+
+
 def library_object():
-    options = "-O2", "-fPIC", "-DFEECDB_HDF5", *hdf5_flags("--cflags")
-    return compiled("feecdb.o", "gcc", "-c", *STRICT, *options)
+    """It reads files if HDF5 is installed. A test that opens one calls `need_hdf5`."""
+    hdf5 = _hdf5_if_installed("-DFEECDB_HDF5", which="--cflags")
+    return compiled("feecdb.o", "gcc", "-c", *STRICT, "-O2", "-fPIC", *hdf5)
+
+
+def linked_library():
+    """Give that object, and the libraries that it needs."""
+    return library_object(), *_hdf5_if_installed(which="--libs"), "-lm"
 
 
 def cmake(folder, source, build, *options):

@@ -1,12 +1,18 @@
-"""What tests/native/calls.f90 must print, under any compiler."""
+"""What the Fortran programs in tests/native must print, under any compiler."""
 
 import numpy as np
 
 import feecdb
-from support.compiling import compile_in, hdf5_flags, library, library_object
+from support.compiling import compile_in, library, linked_library, need_hdf5
 from support.elements import assert_close
 from support.processes import CHECKOUT
 from support.requirements import tool
+
+SOURCES = {
+    "nedelec": "P- 3 1 2",
+    "spectral": "P 1 0 3 --variant spectral",
+    "hexahedral": "Q- 3 1 2",
+}
 
 
 def expected_numbers(e):
@@ -38,17 +44,30 @@ def expected_numbers(e):
     }
 
 
+def output_of(program, folder, compiler, *arguments):
+    """Build a program with the compiled module in `folder`, and run it."""
+    source = CHECKOUT / f"tests/native/{program}.f90"
+    compile_in(folder, *compiler, source, *arguments, "feecdb.o", *linked_library(), "-o", program)
+    return compile_in(folder, f"./{program}")
+
+
+def check_files(cli, tmp_path, compiler):
+    need_hdf5()
+    assert not cli("get P- 3 1 2 -o nedelec.h5").status
+    nedelec, spectral = feecdb.get("P-", 3, 1, 2), feecdb.get("P", 1, 0, 3, variant="spectral")
+    compile_in(tmp_path, *compiler, "-c", library() / "feecdb.f90")
+    found = output_of("file_calls", tmp_path, compiler).split()
+    assert found == [e.fingerprint for e in (nedelec, nedelec, spectral)]
+
+
 def check_every_call(cli, tmp_path, compiler, for_program=()):
     """`compiler` is a command with its options."""
-    for name in ("nedelec.c", "nedelec.h5"):
-        assert not cli("get P- 3 1 2 -o", name).status
-    compile_in(tmp_path, tool("gcc"), "-c", "nedelec.c", f"-I{library()}")
+    for name, key in SOURCES.items():
+        assert not cli(f"get {key} -o {name}.c").status
+        compile_in(tmp_path, tool("gcc"), "-c", f"{name}.c", f"-I{library()}")
     compile_in(tmp_path, *compiler, "-c", library() / "feecdb.f90")
-    objects = "feecdb.o", "nedelec.o", library_object(), *hdf5_flags("--libs")
-    source = CHECKOUT / "tests/native/calls.f90"
-    compile_in(tmp_path, *compiler, *for_program, source, *objects, "-o", "calls")
-    feecdb.get("P", 1, 0, 3, variant="spectral")
-    lines = compile_in(tmp_path, "./calls", "nedelec.h5").splitlines()
+    arguments = *for_program, *(f"{name}.o" for name in SOURCES)
+    lines = output_of("calls", tmp_path, compiler, *arguments).splitlines()
     printed = {name: words for name, *words in map(str.split, lines)}
 
     e = feecdb.get("P-", 3, 1, 2)
@@ -59,8 +78,4 @@ def check_every_call(cli, tmp_path, compiler, for_program=()):
     assert printed["texts"][0] == e.fingerprint
     assert " ".join(printed["shape"]) == "out must have shape (3, 20, 2, 10), found (3, 20, 2, 4)"
     assert " ".join(printed["closed"]).endswith("an element that is not open")
-
-    source = CHECKOUT / "tests/native/operator_calls.f90"
-    compile_in(tmp_path, *compiler, *for_program, source, *objects, "-o", "operator_calls")
-    feecdb.get("Q-", 3, 1, 2)
-    assert compile_in(tmp_path, "./operator_calls").split() == ["passed"]
+    assert output_of("operator_calls", tmp_path, compiler, *arguments).split() == ["passed"]

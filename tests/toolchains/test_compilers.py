@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from support.c_element import PROTOTYPES
-from support.compiling import STRICT, cmake, compile_in, hdf5_flags, library, library_object
+from support.compiling import STRICT, cmake, compile_in, hdf5_flags, library, linked_library
 from support.drivers import DRIVEN, EXERCISE, check_stack, write_dumps
-from support.fortran import check_every_call
+from support.fortran import check_every_call, check_files
 from support.processes import run
 from support.requirements import tool
 
@@ -35,7 +35,7 @@ def results(*command, **settings):
 def expected(dumps, tmp_path_factory):
     """The portable kernel's results under GCC, which `make test` holds against NumPy."""
     folder = tmp_path_factory.mktemp("expected")
-    libraries = library_object(), *hdf5_flags("--libs"), "-lm", "-pthread"
+    libraries = *linked_library(), "-pthread"
     compile_in(folder, "gcc", f"-I{library()}", EXERCISE, *libraries)
     return results(folder / "a.out", "results", *dumps, FEECDB_KERNEL="portable")[1]
 
@@ -135,10 +135,6 @@ def test_a_dll_exports_the_header_and_has_the_fast_kernels(wine, dumps, expected
 
 
 def test_flang(cli, tmp_path):
-    flang = tool("flang-22", "flang", "flang-new")
-    check_every_call(
-        cli,
-        tmp_path,
-        [flang, "-std=f2018", "-pedantic", "-Werror"],
-        ["-Wno-non-target-passed-to-target"],
-    )
+    flang = [tool("flang-22", "flang", "flang-new"), "-std=f2018", "-pedantic", "-Werror"]
+    check_every_call(cli, tmp_path, flang, ["-Wno-non-target-passed-to-target"])
+    check_files(cli, tmp_path, flang)

@@ -14,6 +14,8 @@ from support.compiling import (
     hdf5_flags,
     library,
     library_object,
+    linked_library,
+    need_hdf5,
 )
 from support.processes import CHECKOUT
 from support.published_rules import TABLE, table_text
@@ -46,7 +48,7 @@ OTHER = "use feecdb\nprint '(a)', feecdb_message(FEECDB_OK)\nend\n"
 
 
 def test_the_installed_library_is_found_by_cmake_and_pkg_config(cli, tmp_path):
-    hdf5_flags("--libs"), tool("gfortran")
+    need_hdf5(), tool("gfortran")
     assert not cli("library written").status
     assert not cli("get S 3 1 2 -o s.h5").status
     options = "-DFEECDB_HDF5=ON", "-DFEECDB_FORTRAN=ON", "-DCMAKE_BUILD_TYPE=Debug"
@@ -110,7 +112,7 @@ def test_generated_source_takes_its_name_from_the_file(cli, tmp_path, file, name
     main = f"int main() {{ feecdb_element *e; return {name}_open(&e) || feecdb_dim(e) != 1; }}"
     (tmp_path / "main.cpp").write_text(f'#include "{file}.h"\n{main}\n')
     compile_in(tmp_path, tool("clang"), *STRICT, f"-I{library()}", "-c", f"{file}.c", "-o", "e.o")
-    objects = "e.o", library_object(), *hdf5_flags("--libs")
+    objects = "e.o", *linked_library()
     compile_in(tmp_path, tool("g++"), "-Wall", "-Werror", f"-I{library()}", "main.cpp", *objects)
     compile_in(tmp_path, "./a.out")
 
