@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-import os
 import re
 from pathlib import Path
 
 from feecdb.errors import InvalidArgument, StoreError
 from feecdb.export.output import write_bytes
 
+#: feecdb.f90 under a name whose object file is not feecdb.c's. It has a folder of its own, since a
+#: build that takes *.f90 must not get the module twice.
+_MODULE_COPY = "fortran/feecdb_module.f90"
 FILES = (
     "feecdb.h",
     "feecdb.c",
     "feecdb.f90",
+    _MODULE_COPY,
     "CMakeLists.txt",
     "feecdb-config.cmake.in",
     "feecdb.pc.in",
@@ -75,10 +78,12 @@ def write_library(folder: str) -> None:
             raise InvalidArgument(
                 f"{path} exists, and feecdb did not write it: give the library a folder of its own"
             )
-    try:
-        os.makedirs(folder, exist_ok=True)
-    except OSError as error:
-        raise StoreError(f"cannot make the folder {folder}: {error.strerror}") from None
     for name in FILES:
-        text = _one_c_file() if name == "feecdb.c" else _joined(_sources() / name, set())
-        write_bytes(os.path.join(folder, name), text.encode())
+        path = Path(folder, name)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise StoreError(f"cannot make the folder {path.parent}: {error.strerror}") from None
+        source = _sources() / ("feecdb.f90" if name == _MODULE_COPY else name)
+        text = _one_c_file() if name == "feecdb.c" else _joined(source, set())
+        write_bytes(str(path), text.encode())

@@ -1,10 +1,11 @@
 """The Fortran module has the header's calls, with Fortran's arrays and numbering."""
 
 import re
+import shutil
 
 import pytest
 from support.c_element import CONSTANTS, PROTOTYPES
-from support.compiling import compile_in, library, linked_library
+from support.compiling import compile_in, library, library_object, linked_library
 from support.fortran import check_every_call, check_files
 from support.requirements import tool
 
@@ -42,6 +43,18 @@ def test_every_call(cli, tmp_path, options):
 @pytest.mark.parametrize("options", [[], ["-fdefault-integer-8"]], ids=["default", "integer-8"])
 def test_opening_files(cli, tmp_path, options):
     check_files(cli, tmp_path, [tool("gfortran"), *STRICT, *options])
+
+
+def test_the_module_and_the_library_compile_to_different_objects_in_one_folder(tmp_path):
+    assert [path.name for path in library().glob("*.f90")] == ["feecdb.f90"]
+    (tmp_path / "main.f90").write_text("use feecdb\nprint *, feecdb_message(FEECDB_OK)\nend\n")
+    shutil.copy(library_object(), tmp_path / "feecdb.o")
+    compile_in(
+        tmp_path, tool("gfortran"), "-c", library() / "fortran/feecdb_module.f90", "main.f90"
+    )
+    _, *libraries = linked_library()
+    compile_in(tmp_path, "gfortran", "main.o", "feecdb_module.o", "feecdb.o", *libraries)
+    assert compile_in(tmp_path, "./a.out").strip() == "no error"
 
 
 def test_texts_keep_no_static_length_that_threads_would_share(tmp_path):
