@@ -19,7 +19,7 @@ from feecdb.arrays import Array, doubles, numbers
 from feecdb.calculus.indices import compound
 from feecdb.element.kernel import MOST_DIMENSIONS, native_module
 from feecdb.errors import InvalidArgument
-from feecdb.naming.keys import MAX_N
+from feecdb.naming.products import MAX_N
 
 
 def as_jacobians(jacobians: Any, n: int) -> Array:

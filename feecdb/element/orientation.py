@@ -3,7 +3,8 @@
 These are the DOF transformations of M. W. Scroggs, J. S. Dokken, C. N. Richardson and G. N. Wells,
 "Construction of arbitrary order finite element degree-of-freedom maps on polygonal and polyhedral
 cell meshes" (2022). A face's matrix is T = G_m ⋯ G_1, for any reflections g_1, …, g_m that bring
-its lowest vertex first and that vertex's neighbours into order.
+its lowest vertex first and that vertex's neighbours into order. On a product's face, fixed signs
+may follow.
 """
 
 from __future__ import annotations
@@ -29,6 +30,8 @@ class FaceOrientation:
         self.size = size = stacked.shape[1]
         self._generators = [stacked[i : i + size] for i in range(0, stacked.shape[0], size)]
         self._reflections = record.arrays[f"shapes/{number}/reflections"].tolist()
+        #: The signs by which cells differ that have the face's factors in different orders.
+        self._signs = self._generators[len(self._reflections) :]
         self._neighbours = np.array(neighbours(shape))
         self._known: dict[tuple[int, bool], csr_array] = {}
 
@@ -56,13 +59,14 @@ class FaceOrientation:
             return numbers.index(min(numbers)), numbers
 
         while True:
-            for reflection, generator in zip(self._reflections, self._generators, strict=True):
+            for reflection, generator in zip(self._reflections, self._generators, strict=False):
                 reflected = [ids[v] for v in reflection]
                 if rank(reflected) < rank(ids):
                     ids = reflected
                     yield generator
                     break
             else:
+                yield from self._signs
                 return
 
 

@@ -22,7 +22,7 @@ from feecdb.exact.matrix import Matrix
 from feecdb.exact.moments import Moments
 from feecdb.families import VARIANTS
 from feecdb.naming.keys import ElementId, complex_degree
-from feecdb.records.record import Record, fingerprint
+from feecdb.records.record import Record, fingerprint, key_text
 
 
 def exact_record(element: ElementId) -> Record:
@@ -46,8 +46,9 @@ def _record(element: ElementId) -> Record:
     arrays["interpolation/degree"] = np.array([complex_degree(key)])
 
     is_polynomial = chart_of(key.cell).is_polynomial
+    d_target = key_text(following.key) if following else "none"
     attributes = key._asdict() | _degrees(arrays, is_polynomial)
-    attributes |= {"dim": key.dim, "sobolev": key.sobolev, "d_target": str(key.next() or "none")}
+    attributes |= {"dim": key.dim, "sobolev": key.sobolev, "d_target": d_target}
     attributes["format_version"] = element.format
     attributes["fingerprint"] = fingerprint(element, arrays)
     if element.format > 1:

@@ -17,12 +17,12 @@ from feecdb.exact.dual import Part, dual_basis, shape_functions
 from feecdb.exact.expansions import ModalForms
 from feecdb.exact.matrix import Matrix
 from feecdb.exact.moments import Moments, weights
-from feecdb.families import FAMILIES, VARIANTS
+from feecdb.families import VARIANTS
 from feecdb.families.kinds import DerivedFamily, Family, SolvedFamily
 from feecdb.families.products import ProductFamily
 from feecdb.families.variants import MOMENTS, Variant
 from feecdb.lazy import lazy
-from feecdb.naming.keys import ElementId
+from feecdb.naming.keys import ElementId, family_of
 
 #: Elements up to this size are factors, faces or lower levels of many others, and so are kept.
 #: A derived family's are sparser, and each needs its neighbours in the complex.
@@ -46,7 +46,7 @@ class Definition:
     def of(element: ElementId) -> Definition:
         """Look a key and a variant up."""
         key = element.key
-        return _definition(FAMILIES[key.family], key.cell, key.k, key.r, VARIANTS[element.variant])
+        return _definition(family_of(key.family), key.cell, key.k, key.r, VARIANTS[element.variant])
 
     def but(self, **changes: Any) -> Definition:
         """Give a related element."""

@@ -21,7 +21,6 @@ from feecdb.exact.inverse import kernel
 from feecdb.exact.matrix import Matrix
 from feecdb.families.variants import MOMENTS
 from feecdb.lazy import lazy
-from feecdb.naming.keys import least_r
 
 
 class HierarchicalDefinition(Definition):
@@ -39,7 +38,7 @@ class HierarchicalDefinition(Definition):
 
     @lazy
     def _hierarchy(self) -> tuple[Dofs, Part]:
-        least = least_r(self.family.name, self.cell.n, self.k)
+        least = self.family.least_r(self.cell.n, self.k)
         degrees = [self.but(r=s, variant=MOMENTS) for s in range(least, self.r + 1)]
         if not degrees[-1].dofs.neighbours:
             return hierarchy([(each.dofs, each.part) for each in degrees], least)

@@ -15,7 +15,7 @@ import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.calculus.cells import Face, factor_faces
-from feecdb.calculus.indices import Index, splittings
+from feecdb.calculus.indices import Index
 from feecdb.exact.definition import Definition
 from feecdb.exact.dofs import Dofs, Kind, Numbering
 from feecdb.exact.kronecker import ProductNumbering, leibniz, product_map
@@ -53,8 +53,7 @@ class ProductDefinition(Definition):
     @lazy
     def _members(self) -> dict[tuple[Complex, int], Definition]:
         """The factors' elements that are needed, by their complex and form degree."""
-        blocks = splittings([factor.n for factor in self.complexes], self.k)
-        needed = {pair for ks in blocks for pair in zip(self.complexes, ks, strict=True)}
+        needed = self.family.members(self.cell.n, self.k, self.r)
         members = {}
         for factor, i in sorted(needed, key=_order_of_parts):
             family, r = factor.member(i)

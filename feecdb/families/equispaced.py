@@ -9,8 +9,12 @@ class Equispaced(NodalVariant):
     name = "equispaced"
     title = "dual to values on the even lattice"
 
-    def exists(self, family: Family, n: int, k: int, r: int) -> bool:
+    def serves(self, family: Family, n: int, k: int, r: int) -> bool:
         return k in (0, n) and family.fits_lattice(k, r)
+
+    def receives_d(self, n: int, k: int) -> bool:
+        # A product of intervals has vectors at these nodes too, but they interpolate badly.
+        return k == n
 
     def nodes(self, degree: int) -> list[Number]:
         from flint import fmpq

@@ -44,6 +44,14 @@ class Family(ABC):
     def face_counts(self, n: int, k: int, r: int) -> list[int]:
         """Count the DOFs on each face, in the cell's order."""
 
+    def least_r(self, n: int, k: int) -> int:
+        """Return 0 for the n-forms of a family whose d lowers r, and else 1."""
+        return 0 if k == n and self.trimmed else 1
+
+    def latex(self, r: int) -> str:
+        """Write the symbol with its degree."""
+        return rf"{self.symbol}_{{{r}}}"
+
     def fits_lattice(self, k: int, r: int) -> bool:
         """Tell whether values at the lattice's points, on the faces with DOFs, can be the DOFs."""
         return self.is_lagrange

@@ -32,8 +32,8 @@ class Complex(NamedTuple):
         """Give the family and the r of its k-forms."""
         if self.family.trimmed is None:
             return self.family, self.r
-        least_r = 0 if k == self.n else 1
-        return (self.family, self.r - k) if self.r - k >= least_r else (self.family.trimmed, 1)
+        is_used_up = self.r - k < self.family.least_r(self.n, k)
+        return (self.family.trimmed, 1) if is_used_up else (self.family, self.r - k)
 
     def dimension(self, k: int) -> int:
         """Count its k-forms."""
@@ -59,6 +59,15 @@ class ProductFamily(Family):
     def factors(self, n: int, r: int) -> Sequence[Complex]:
         """List the complexes: by default P⁻ of degree r on each simplex of the cell."""
         return [Complex(p_minus.FAMILY, m, r) for m in self.cell(n).factors]
+
+    def members(self, n: int, k: int, r: int) -> list[tuple[Complex, int]]:
+        """List the factors' spaces that its k-forms need, by their complex and form degree."""
+        return [
+            (factor, i)
+            for factor in dict.fromkeys(self.factors(n, r))
+            for i in range(factor.n + 1)
+            if 0 <= k - i <= n - factor.n
+        ]
 
     def dimension(self, n: int, k: int, r: int) -> int:
         """Give the coefficient of z^k in Π Σ_i dim V^i z^i, the product being over the factors."""

@@ -6,7 +6,6 @@ roots of L_(r+1), for degree r.
 
 from feecdb.calculus.forms import Number
 from feecdb.families.kinds import Family
-from feecdb.families.products import is_product_of_intervals
 from feecdb.families.variants import NodalVariant
 
 
@@ -26,9 +25,8 @@ class Spectral(NodalVariant):
     title = "dual to values at Gauss–Lobatto and Gauss–Legendre nodes"
     is_exact = False
 
-    def exists(self, family: Family, n: int, k: int, r: int) -> bool:
-        is_scalar = k in (0, n)
-        return is_product_of_intervals(family, n, r) or (is_scalar and family.is_lagrange)
+    def serves(self, family: Family, n: int, k: int, r: int) -> bool:
+        return k in (0, n) and family.is_lagrange
 
     def nodes(self, degree: int) -> list[Number]:
         from flint import fmpq

@@ -21,8 +21,8 @@ class Split(Variant):
     has_closed_functions = True
     alternatives = ("fdm", "hierarchical")
 
-    def exists(self, family: Family, n: int, k: int, r: int) -> bool:
-        """Tell whether the element is solved whole, on a simplex or a cube."""
+    def serves(self, family: Family, n: int, k: int, r: int) -> bool:
+        """Tell whether the element is on a simplex or a cube, and has moments as its DOFs."""
         return isinstance(family, MomentFamily)
 
 

@@ -10,6 +10,7 @@ from feecdb.calculus.forms import Number
 from feecdb.calculus.indices import Index
 from feecdb.families.kinds import Family
 from feecdb.families.nodes import lattice
+from feecdb.families.products import ProductFamily
 
 DEFAULT_VARIANT = "moments"
 
@@ -31,7 +32,21 @@ class Variant:
     alternatives: tuple[str, ...] = ()
 
     def exists(self, family: Family, n: int, k: int, r: int) -> bool:
-        """Tell whether an element has this variant."""
+        """Tell whether an element has this variant. A product has those that its factors share."""
+        if not isinstance(family, ProductFamily):
+            return self.serves(family, n, k, r)
+        return all(
+            self.serves(member, factor.n, i, degree)
+            for factor, i in family.members(n, k, r)
+            for member, degree in [factor.member(i)]
+        )
+
+    def serves(self, family: Family, n: int, k: int, r: int) -> bool:
+        """Tell the same of an element that is solved whole."""
+        return True
+
+    def receives_d(self, n: int, k: int) -> bool:
+        """Tell whether its k-forms, if they exist, are the default target of d."""
         return True
 
 

@@ -6,8 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from feecdb.calculus.cells import Cell, face_shapes
-from feecdb.families import FAMILIES
-from feecdb.naming.keys import Key
+from feecdb.naming.keys import Key, family_of
 
 
 class FaceCount(NamedTuple):
@@ -29,7 +28,7 @@ class FaceCounts(NamedTuple):
     @classmethod
     def of(cls, key: Key) -> FaceCounts:
         """Count by a family's formulas, where no element is at hand."""
-        return cls(key.cell, key.k, tuple(FAMILIES[key.family].face_counts(*key[1:])))
+        return cls(key.cell, key.k, tuple(family_of(key.family).face_counts(*key[1:])))
 
     def grouped(self) -> list[FaceCount]:
         """Count the faces that have the same shape and as many DOFs."""

@@ -7,10 +7,13 @@ from typing import NamedTuple, Protocol
 from feecdb.calculus.cells import Cell
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
 from feecdb.families import FAMILIES, VARIANTS
+from feecdb.families.kinds import Family
+from feecdb.families.products import ProductFamily
 from feecdb.families.variants import MOMENTS
+from feecdb.naming import products
+from feecdb.naming.products import MAX_N, product_family
 from feecdb.naming.spelling import family_name
 
-MAX_N = max(n for family in FAMILIES.values() for n in family.max_r)
 DEFAULT_VARIANT = MOMENTS.name
 FAMILY_NAMES, VARIANT_NAMES = tuple(FAMILIES), tuple(VARIANTS)
 #: The families that the first release has. Its clients fail on any other.
@@ -18,7 +21,11 @@ FAMILIES_OF_FORMAT_1 = tuple(name for name, family in FAMILIES.items() if family
 
 
 class Key(NamedTuple):
-    """The name of an element: its family, dimension n, form degree k and polynomial degree r."""
+    """The name of an element: its family, dimension n, form degree k and polynomial degree r.
+
+    A product of complexes has the whole dimension and the highest of its factors' degrees. Its
+    family holds the rest, as in ``"PxP-_2x1_3x2"``, and `str` spells it as the command line does.
+    """
 
     family: str
     n: int
@@ -26,24 +33,24 @@ class Key(NamedTuple):
     r: int
 
     def __str__(self) -> str:
-        return f"{self.family} {self.n} {self.k} {self.r}"
+        return " ".join(words_of(self))
 
     @property
     def stem(self) -> str:
         """The name of the element's files, without a suffix."""
-        return f"{self.family}_{self.n}_{self.k}_{self.r}"
+        return "_".join(words_of(self))
 
     @property
     def cell(self) -> Cell:
         """The reference cell."""
         family, n, _, _ = _well_formed(*self)
-        return FAMILIES[family].cell(n)
+        return family_of(family).cell(n)
 
     @property
     def dim(self) -> int:
         """The number of DOFs, by a closed formula."""
         family, n, k, r = _well_formed(*self)
-        return FAMILIES[family].dimension(n, k, r)
+        return family_of(family).dimension(n, k, r)
 
     @property
     def sobolev(self) -> str:
@@ -55,12 +62,21 @@ class Key(NamedTuple):
     def latex(self) -> str:
         """The element's symbol."""
         family, _, k, r = _well_formed(*self)
-        return rf"{FAMILIES[family].symbol}_{{{r}}}\Lambda^{{{k}}}"
+        return rf"{family_of(family).latex(r)}\Lambda^{{{k}}}"
+
+    @property
+    def factors(self) -> tuple[Key, ...]:
+        """The 0-forms of each complex in a product. Any other element's complex is its only one."""
+        name, n, k, r = _well_formed(*self)
+        family = family_of(name)
+        if isinstance(family, ProductFamily):
+            return tuple(Key(f.family.name, f.n, 0, f.r) for f in family.factors(n, r))
+        return (Key(name, n, 0, r + k if family.trimmed else r),)
 
     def next(self) -> Key | None:
         """Return the space that d maps to, or None for n-forms."""
         family, n, k, r = _well_formed(*self)
-        trimmed = FAMILIES[family].trimmed
+        trimmed = family_of(family).trimmed
         if k == n:
             return None
         if trimmed is None:
@@ -72,11 +88,24 @@ class Key(NamedTuple):
     def complex(self) -> list[Key]:
         """List the element's de Rham complex, without spaces that are past the limits."""
         family, n, k, r = _well_formed(*self)
-        lowers = FAMILIES[family].trimmed is not None
+        lowers = family_of(family).trimmed is not None
         keys = [Key(family, n, j, r + (k - j) * lowers) for j in range(k + 1)]
         while following := keys[-1].next():
             keys.append(following)
         return [key for key in keys if is_key(key)]
+
+
+def words_of(key: Key) -> list[str]:
+    """Spell a key in four words."""
+    if product_family(key.family):
+        family, n, r = key.family.split("_")
+        return [family, n, str(key.k), r]
+    return list(map(str, key))
+
+
+def family_of(name: str) -> Family:
+    """Give the family that a checked key names."""
+    return product_family(name) or FAMILIES[name]
 
 
 class ElementId(NamedTuple):
@@ -101,14 +130,17 @@ class ElementId(NamedTuple):
     @property
     def format(self) -> int:
         """The lowest version of the file format that can hold it."""
-        return FAMILIES[self.key.family].format if self.is_default else 2
+        family = family_of(self.key.family)
+        if isinstance(family, ProductFamily) and VARIANTS[self.variant].has_closed_functions:
+            return 3  # Format 2 holds du for one part only.
+        return max(family.format, 1 if self.is_default else 2)
 
     def next(self) -> ElementId | None:
-        """Give the element that d maps to: of the same variant, where that exists."""
-        key = self.key.next()
-        return key and ElementId(
-            key, self.variant if self.variant in variants_of(key) else DEFAULT_VARIANT
-        )
+        """Give the element that d maps to: of the same variant, where that serves."""
+        if not (key := self.key.next()):
+            return None
+        keeps = self.variant in variants_of(key) and VARIANTS[self.variant].receives_d(key.n, key.k)
+        return ElementId(key, self.variant if keeps else DEFAULT_VARIANT)
 
 
 class _Named(Protocol):
@@ -125,16 +157,16 @@ def id_of(item: _Named) -> ElementId:
 
 def complex_degree(key: Key) -> int:
     """Give the highest degree, in one factor of the cell, of any form in the key's complex."""
-    family = FAMILIES[key.family]
+    family = family_of(key.family)
     return key.r + (key.k if family.trimmed else family.extra_degree)
 
 
-def least_r(family: str, n: int, k: int) -> int:
-    """Return 0 for the n-forms of a family whose d lowers r, and else 1."""
-    return 0 if k == n and FAMILIES[family].trimmed else 1
-
-
 def _well_formed(family: object, n: object, k: object, r: object) -> Key:
+    if products.is_spelt_as_product(family, n, r):
+        complexes = products.read_factors(family, n, r)
+        family = products.family_of_factors(complexes).name
+        n, r = sum(factor.n for factor in complexes), max(factor.r for factor in complexes)
+        return Key(family, n, whole_number(f"k, for n = {n},", k, 0, n), r)
     name = family_name(family)
     least_n = FAMILIES[name].least_n
     n = whole_number("n" if least_n == 1 else f"n for {name}", n, least_n)
@@ -142,7 +174,7 @@ def _well_formed(family: object, n: object, k: object, r: object) -> Key:
         raise InvalidArgument(f"{name} exists only for n = {least_n}, found {n}")
     k = whole_number(f"k, for n = {n},", k, 0, n)
     r = whole_number("r", r)
-    if r < least_r(name, n, k):
+    if r < FAMILIES[name].least_r(n, k):
         with_zero = " and ".join(f.name for f in FAMILIES.values() if f.trimmed)
         raise InvalidArgument(
             f"{name} {n} {k} 0 does not exist: r starts at 1, so lowest-order Raviart–Thomas "
@@ -163,7 +195,7 @@ def make_key(family: object, n: object, k: object, r: object) -> Key:
 
 def variants_of(key: Key) -> list[str]:
     """List an element's variants."""
-    family = FAMILIES[key.family]
+    family = family_of(key.family)
     return [name for name, variant in VARIANTS.items() if variant.exists(family, *key[1:])]
 
 
@@ -191,24 +223,34 @@ def _advice(key: Key, missing: str | None) -> str:
 def is_key(key: Key) -> bool:
     """Tell quickly whether a tuple of a string and three integers names an element."""
     name, n, k, r = key
-    if name not in FAMILIES or n < FAMILIES[name].least_n or not 0 <= k <= n:
+    family = FAMILIES.get(name) or product_family(name)
+    if not family or n < family.least_n or not 0 <= k <= n:
         return False
-    return least_r(name, n, k) <= r <= FAMILIES[name].max_r.get(n, -1)
+    return family.least_r(n, k) <= r <= family.max_r.get(n, -1)
 
 
 def is_known(element: ElementId) -> bool:
     """Tell whether this version has an element that a file, a row or a service names."""
-    return is_key(element.key) and element.variant in variants_of(element.key)
+    key, variant = element
+    return (
+        is_key(key) and variant in VARIANTS and (element.is_default or variant in variants_of(key))
+    )
 
 
 def limits_text(name: str) -> str:
     """State the limits on a family's keys."""
+    if product := product_family(name):
+        names = dict.fromkeys(
+            [product.limited_like.name, *(f.family.name for f in product.complexes)]
+        )
+        return f"{products.LIMITS}. " + ". ".join(f"{each}: {limits_text(each)}" for each in names)
     family = FAMILIES[name]
     limits = {n: r for n, r in family.max_r.items() if n >= family.least_n}
     return f"n ≤ {max(limits)}, and " + ", ".join(f"r ≤ {r} for n = {n}" for n, r in limits.items())
 
 
-def sort_order(element: ElementId) -> tuple[int, ...]:
-    """Give the order in which elements are listed."""
+def sort_order(element: ElementId) -> tuple[int, str, int, int, int, int]:
+    """Give the order in which elements are listed: the families first, and then all others."""
     (family, n, k, r), variant = element
-    return list(FAMILIES).index(family), n, k, r, list(VARIANTS).index(variant)
+    place = list(FAMILIES).index(family) if family in FAMILIES else len(FAMILIES)
+    return place, family, n, k, r, list(VARIANTS).index(variant)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from feecdb.families import FAMILIES, VARIANTS
-from feecdb.naming.keys import ElementId, Key
+from feecdb.families import VARIANTS
+from feecdb.naming.keys import ElementId, Key, family_of
 
 
 def family_title(key: Key) -> str:
     """Describe an element's family, as in "trimmed polynomials on simplices"."""
-    return FAMILIES[key.family].title
+    return family_of(key.family).title
 
 
 def variant_title(element: ElementId) -> str:

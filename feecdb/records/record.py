@@ -17,7 +17,7 @@ from feecdb.naming.face_counts import FaceCounts
 from feecdb.naming.keys import DEFAULT_VARIANT, ElementId, Key, complex_degree
 
 #: The newest format that this version reads.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 #: The attributes that format 2 adds.
 IMPLIED_BY_FORMAT_1 = {
     "variant": DEFAULT_VARIANT,
@@ -203,7 +203,8 @@ def fingerprint(element: ElementId, arrays: Mapping[str, Array]) -> str:
     """Hash the exact content. No float enters, so every machine gets the same result."""
     import hashlib
 
-    digest = hashlib.sha256(f"{element}\n".encode())
+    variant = "" if element.is_default else f" {element.variant}"
+    digest = hashlib.sha256(f"{key_text(element.key)}{variant}\n".encode())
     for name in sorted(arrays):
         if name.startswith(_FINGERPRINTED) and not name.endswith("/values"):
             array = arrays[name]

@@ -40,8 +40,9 @@ def check_element(record: Record) -> None:
             _expect(np.prod(arrays[name], dtype=float) <= _MOST_ENTRIES, name)
     _check_faces(record)
     _expect(len(arrays["product/parts"]) == len(arrays["product/rows"]) == record.dim, "product")
-    _expect(key.r - 1 <= attributes["factor_degree"] <= key.r + 1, "factor_degree")
-    _expect(key.r - 1 <= attributes["max_degree"] <= key.n * (key.r + 1), "max_degree")
+    least = key.r - 1 if record.format < 3 else 0
+    _expect(least <= attributes["factor_degree"] <= key.r + 1, "factor_degree")
+    _expect(least <= attributes["max_degree"] <= key.n * (key.r + 1), "max_degree")
     _expect(0 <= record.interpolation_degree <= key.r + key.n, "interpolation/degree")
     check_table(record, Rule(attributes["table_degree"]), record)
 

@@ -19,13 +19,16 @@ from feecdb.naming.keys import (
     is_known,
     sort_order,
 )
+from feecdb.naming.products import product_family
 from feecdb.store import atomic
 
-_STEM = r"([A-Za-z]+-?)_(\d+)_(\d+)_(\d+)(?:\.([a-z]+))?"
+_STEM = r"([A-Za-z-]+)_(\d+(?:x\d+)*)_(\d+)_(\d+(?:x\d+)*)(?:\.([a-z]+))?"
 _ELEMENT = re.compile(rf"{_STEM}\.h5")
 _TABLE = re.compile(rf"{_STEM}\.q(\d+)(?:\.([a-z]+))?\.h5")
 _TEMPORARY = re.compile(r"\.(.+)\.[0-9a-f]{16}\.part")
 _DAY = 86400
+#: The folder of the products that are not among the families. Earlier versions do not look into it.
+_PRODUCTS = "products"
 
 
 class Folder:
@@ -41,14 +44,17 @@ class Folder:
 
     def element_path(self, element: ElementId) -> str:
         """Give the path of an element's file."""
-        return os.path.join(self.root, "elements", element.key.family, f"{element.stem}.h5")
+        family = element.key.family
+        folder = _PRODUCTS if product_family(family) else family
+        return os.path.join(self.root, "elements", folder, f"{element.stem}.h5")
 
     def table_path(self, element: ElementId, rule: Rule) -> str:
         """Give the path of a table other than the element's default."""
         return os.path.join(self.root, "tables", f"{element.stem}.q{rule}.h5")
 
     def _all_elements(self) -> set[ElementId]:
-        names = (name for family in FAMILY_NAMES for name in _names(self.root, "elements", family))
+        folders = *FAMILY_NAMES, _PRODUCTS
+        names = (name for folder in folders for name in _names(self.root, "elements", folder))
         return {element for element, _ in _parse(_ELEMENT, names)}
 
     def elements(self) -> list[ElementId]:
@@ -140,11 +146,18 @@ def _names(*path: str) -> list[str]:
         return []
 
 
+def _key_of(family: str, n: str, k: str, r: str) -> Key:
+    if "x" not in n + r:
+        return Key(family, int(n), int(k), int(r))
+    dimensions, degrees = (map(int, numbers.split("x")) for numbers in (n, r))
+    return Key(f"{family}_{n}_{r}", sum(dimensions), int(k), max(degrees))
+
+
 def _parse(
     pattern: re.Pattern[str], names: Iterator[str]
 ) -> Iterator[tuple[ElementId, re.Match[str]]]:
     for match in filter(None, map(pattern.fullmatch, names)):
-        key = Key(match[1], int(match[2]), int(match[3]), int(match[4]))
+        key = _key_of(*match.groups()[:4])
         element = ElementId(key, match[5] or DEFAULT_VARIANT)
         # A name such as P_2_1_01 is not one that feecdb writes.
         if match[0].startswith(f"{key.stem}.") and match[5] != DEFAULT_VARIANT:

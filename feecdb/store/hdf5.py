@@ -39,7 +39,8 @@ _FORMAT_2 = (
     rf"{_FORMAT_1}|dofs/(nodes|levels)|combination/offsets|boxes/\d+/(corners|lengths|components)"
     rf"|(combination|parts/0/d_coefficients)/{_SPARSE}"
 )
-DATASETS = {1: _FORMAT_1, 2: _FORMAT_2}
+_FORMAT_3 = rf"{_FORMAT_2}|parts/\d+/d_coefficients/{_SPARSE}"
+DATASETS = {1: _FORMAT_1, 2: _FORMAT_2, 3: _FORMAT_3}
 
 _KEY = {"family": str, "n": int, "k": int, "r": int, "fingerprint": str}
 #: The root attributes of each kind of file, which its attribute ``format`` names.

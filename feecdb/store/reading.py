@@ -29,7 +29,7 @@ def _attributes(file: Any, path: str, expected: ElementId | None, kind: str) -> 
     if expected not in (None, found):
         raise ValueError(f"it holds {found}, where {expected} was expected")
     if not is_known(found):
-        is_name = re.fullmatch(r"[A-Za-z]+-? \d{1,3} \d{1,3} \d{1,4}( [a-z]+)?", str(found))
+        is_name = re.fullmatch(r"[A-Za-z-]+ [\dx]{1,20} \d{1,3} [\dx]{1,30}( [a-z]+)?", str(found))
         if not is_name or found.key.k > found.key.n:
             raise ValueError(f"there is no element {str(found)!r}")
         raise NewerFormat(

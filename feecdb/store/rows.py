@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from feecdb.errors import InvalidArgument, several, whole_number
-from feecdb.naming.keys import MAX_N, Key
+from feecdb.naming.keys import Key
+from feecdb.naming.products import MAX_N
 from feecdb.naming.spelling import family_name, variant_names
 from feecdb.records.record import Record
 from feecdb.records.reports import WithVariant, with_variant
