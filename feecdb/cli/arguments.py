@@ -25,7 +25,7 @@ KeyWords = Annotated[
     list[str],
     typer.Argument(
         metavar="FAMILY N K R",
-        help="A key such as S 3 1 2, or a classical name such as RT tetrahedron 2.",
+        help="Such as S 3 1 2, the product PxP- 2x1 1 3x2, or the name RT tetrahedron 2.",
         show_default=False,
         autocompletion=key_words,
     ),
@@ -73,7 +73,7 @@ Scheduler = Annotated[
 ]
 
 
-def _number(word: str) -> int | str:
+def read_number(word: str) -> int | str:
     """Read an integer, and leave anything else for the key's own checks to explain."""
     digits = word.replace("\u2212", "-")
     return int(digits) if re.fullmatch(r"[+-]?\d{1,99}", digits) else word
@@ -87,9 +87,9 @@ def parse_key(words: list[str]) -> tuple[Key, str | None]:
     if len(words) > 3 and cell_named(words[-2]):
         words = [" ".join(words[:-2]), *words[-2:]]  # A long name needs no quotes.
     if len(words) == 4 and not cell_named(words[1]):
-        return make_key(words[0], *map(_number, words[1:])), None
+        return make_key(words[0], *map(read_number, words[1:])), None
     if len(words) == 3 and words[1][:1].isalpha():
-        return classical_key(words[0], words[1], _number(words[2]))
+        return classical_key(words[0], words[1], read_number(words[2]))
     raise InvalidArgument(
         "expected FAMILY N K R, such as S 3 1 2, or NAME CELL DEGREE, such as RT tetrahedron 2; "
         f"found {' '.join(words)!r}"

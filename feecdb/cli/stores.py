@@ -6,7 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -20,6 +20,7 @@ from feecdb.cli.arguments import (
     Variants,
     check_choice,
     parse_key,
+    read_number,
 )
 from feecdb.cli.completion import ELEMENT_NAMES, listed_in, with_commas
 from feecdb.client.client import Client, store_of
@@ -30,13 +31,13 @@ from feecdb.records.reports import Problem
 Families = Annotated[
     list[str] | None,
     typer.Option(
-        help="A family or classical name, or several with commas. Default: all.",
+        help="A family, PxP- or a classical name, or several with commas. Default: all.",
         autocompletion=with_commas(*ELEMENT_NAMES),
     ),
 ]
-N = Annotated[list[int] | None, typer.Option("--n", "-n", help="A dimension. Repeatable.")]
+N = Annotated[list[str] | None, typer.Option("--n", "-n", help="A dimension, or 2x1. Repeatable.")]
 K = Annotated[list[int] | None, typer.Option("--k", "-k", help="A form degree. Repeatable.")]
-R = Annotated[list[int] | None, typer.Option("--r", "-r", help="A polynomial degree. Repeatable.")]
+R = Annotated[list[str] | None, typer.Option("--r", "-r", help="A degree, or 2x2x1. Repeatable.")]
 Bound = Annotated[int | None, typer.Option(show_default=False)]
 
 
@@ -44,9 +45,13 @@ def _split(families: list[str] | None) -> list[str] | None:
     return [name for names in families for name in names.split(",")] if families else None
 
 
+def _numbers(words: list[str] | None) -> list[int | str] | None:
+    return list(map(read_number, words)) if words else None
+
+
 def _span(
-    name: str, only: list[int] | None, low: int | None, high: int | None, default: range
-) -> Sequence[int] | None:
+    name: str, only: Sequence[int | str] | None, low: int | None, high: int | None, default: range
+) -> Sequence[Any] | None:
     """Combine an option such as --n with --min-n and --max-n."""
     if only:
         if (low, high) != (None, None):
@@ -92,14 +97,14 @@ def populate(
     Those that are stored are skipped.
     """
     from feecdb.cli.progress import progress_display
-    from feecdb.naming.keys import MAX_N
+    from feecdb.naming.products import MAX_N
     from feecdb.sweep.plan import DEFAULT_MAX_N, DEFAULT_MAX_R, disk_bytes, make_plan
 
     families, variants = _split(family), _split(variant) or "moments"
     ranges = (
-        _span("n", n, min_n, max_n, range(1, DEFAULT_MAX_N + 1)),
+        _span("n", _numbers(n), min_n, max_n, range(1, DEFAULT_MAX_N + 1)),
         _span("k", k, min_k, max_k, range(MAX_N + 1)),
-        _span("r", r, min_r, max_r, range(DEFAULT_MAX_R + 1)),
+        _span("r", _numbers(r), min_r, max_r, range(DEFAULT_MAX_R + 1)),
     )
     degrees, client = quadrature_degree or (), Client(store)
     if dry_run:
@@ -167,7 +172,14 @@ def list_elements(
     if store:  # The default store is made when first needed.
         store_of(client).require_folder()
     rows = client.find(
-        _split(family), n, k, r, sobolev=sobolev, min_dim=min_dim, max_dim=max_dim, variant=variants
+        _split(family),
+        _numbers(n),
+        k,
+        _numbers(r),
+        sobolev=sobolev,
+        min_dim=min_dim,
+        max_dim=max_dim,
+        variant=variants,
     )
     sys.stdout.write(render(rows, bool(variant)))
 

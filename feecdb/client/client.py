@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
@@ -13,7 +13,8 @@ from feecdb.client.local import NO_HOME, LocalStore
 from feecdb.element.core import with_proxy
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
-from feecdb.naming.keys import ElementId, Key, make_id, make_key
+from feecdb.naming.keys import FAMILY_NAMES, ElementId, make_id, make_key
+from feecdb.naming.products import is_spelt_as_product
 from feecdb.naming.spelling import family_name, variant_names
 from feecdb.records.reports import Problem, Progress
 from feecdb.store.rows import Row, make_filters
@@ -21,6 +22,10 @@ from feecdb.store.rows import Row, make_filters
 #: How many elements a client keeps in memory.
 KEPT_ELEMENTS = 64
 MAX_JOBS = 1024
+
+#: One value, or one for each factor of a product.
+Families = str | Sequence[str]
+Numbers = int | str | Sequence[int]
 
 
 def cache_folder() -> str:
@@ -103,7 +108,14 @@ class Client:
         return self._store.location
 
     def get(
-        self, family: str, n: int, k: int, r: int, *, compute: bool = True, variant: str = "moments"
+        self,
+        family: Families,
+        n: Numbers,
+        k: int,
+        r: Numbers,
+        *,
+        compute: bool = True,
+        variant: str = "moments",
     ) -> Element:
         """Look up an element.
 
@@ -111,7 +123,9 @@ class Client:
         ----------
         family : {"P-", "P", "Q-", "S", "S-", "W-", "TNT", "Y-"}
         n, k, r : int
-            The dimension, the form degree and the polynomial degree.
+            The dimension, the form degree and the polynomial degree. For a product of complexes,
+            family, n and r have an entry for each factor: ``get(("P", "P-"), (2, 1), 1, (3, 2))``.
+            `Q-` and `W-` take a degree for each factor: ``get("Q-", 3, 1, (2, 2, 1))``.
         compute : bool
             Build and store an element that is missing or damaged. If false, raise `NotFound` or
             `DamagedFile`.
@@ -132,7 +146,7 @@ class Client:
         self,
         name: str,
         cell: str | Cell,
-        degree: int,
+        degree: Numbers,
         *,
         compute: bool = True,
         variant: str = "moments",
@@ -147,8 +161,8 @@ class Client:
             It decides the element's `proxy`.
         cell : str or Cell
             Such as ``"tetrahedron"``.
-        degree : int
-            As UFL counts it.
+        degree : int or tuple of int
+            As UFL counts it. On cubes and prisms there may be one for each factor.
         compute, variant
             As for `get`.
         proxy : {"curl", "div", "scalar"}, optional
@@ -168,9 +182,9 @@ class Client:
     def find(
         self,
         family: str | Iterable[str] | None = None,
-        n: int | Iterable[int] | None = None,
+        n: int | str | Iterable[Any] | None = None,
         k: int | Iterable[int] | None = None,
-        r: int | Iterable[int] | None = None,
+        r: int | str | Iterable[Any] | None = None,
         *,
         sobolev: str | None = None,
         min_dim: int | None = None,
@@ -182,7 +196,8 @@ class Client:
         Parameters
         ----------
         family, n, k, r : optional
-            One value or several. A classical name, such as ``"RT"``, serves as a family.
+            One value or several. A classical name, such as ``"RT"``, serves as a family. A product
+            is spelt as on the command line: ``find("PxP-", n="2x1")`` or ``find("Q-", r="2x2x1")``.
         sobolev : str, optional
             Such as ``"H(curl)"``. 1-forms in 2D also match ``"H(div)"``.
         min_dim, max_dim : int, optional
@@ -195,20 +210,29 @@ class Client:
         list of Row
             By family, n, k, r and variant.
         """
-        from feecdb.naming.classical import Selection
+        from feecdb.naming.selection import GROUPS, Selection
 
-        chosen = Selection.of(family)
-        others = {"sobolev": sobolev, "min_dim": min_dim, "max_dim": max_dim}
-        variants = variant_names(variant)
-        filters = make_filters(family=chosen.families, n=n, k=k, r=r, variant=variants, **others)
-        return [row for row in self._store.find(filters) if chosen.covers(row.key)]
+        chosen = Selection.of([*FAMILY_NAMES, *GROUPS] if family is None else family)
+        ns = None if n is None else chosen.values("n", n)
+        rs = None if r is None else chosen.values("r", r)
+        filters = make_filters(
+            family=chosen.families if chosen.has_only_families else FAMILY_NAMES,
+            n=ns and [each if isinstance(each, int) else sum(each) for each in ns],
+            k=k,
+            r=rs and [each if isinstance(each, int) else max(each) for each in rs],
+            variant=variant_names(variant),
+            sobolev=sobolev,
+            min_dim=min_dim,
+            max_dim=max_dim,
+        )
+        return [row for row in self._store.find(filters) if chosen.covers(row.key, ns, rs)]
 
     def populate(
         self,
         family: str | Iterable[str] | None = None,
-        n: int | Iterable[int] | None = None,
+        n: int | str | Iterable[Any] | None = None,
         k: int | Iterable[int] | None = None,
-        r: int | Iterable[int] | None = None,
+        r: int | str | Iterable[Any] | None = None,
         *,
         quadrature_degrees: Iterable[int] = (),
         jobs: int | None = None,
@@ -223,7 +247,8 @@ class Client:
         ----------
         family, n, k, r : optional
             One value or several. The defaults are all families, n ≤ 4, every k, and r ≤ 6.
-            Elements beyond a family's limits are left out.
+            Elements beyond a family's limits are left out. A product is spelt as for `find`, and
+            ``populate("PxP-", n="2x1", r=range(4))`` builds all pairs of those degrees.
         quadrature_degrees : iterable of int
             Tables to store beside the default one.
         jobs : int, optional
@@ -285,7 +310,9 @@ class Client:
         """
         return self._store.reindex(claim)
 
-    def remove(self, family: str, n: int, k: int, r: int, *, variant: str = "moments") -> None:
+    def remove(
+        self, family: Families, n: Numbers, k: int, r: Numbers, *, variant: str = "moments"
+    ) -> None:
         """Delete an element and its tables, or raise `NotFound`.
 
         Parameters
@@ -309,8 +336,11 @@ def _check(store: LocalStore, family: Any, n: Any, k: Any, r: Any, variant: Any)
     try:
         return make_id(make_key(family, n, k, r), variant)
     except TooLarge as error:
-        stored = [element.key for element in store.folder.elements_past_the_limits()]
-        if Key(family_name(family), n, k, r) in stored:
+        is_stored = not is_spelt_as_product(family, n, r) and any(
+            element.key == (family_name(family), n, k, r)
+            for element in store.folder.elements_past_the_limits()
+        )
+        if is_stored:
             raise TooLarge(f"{error}; a later version has stored it: upgrade feecdb") from None
         raise
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from feecdb.calculus.cells import Cell
-from feecdb.client.client import default_client, path_text
+from feecdb.client.client import Families, Numbers, default_client, path_text
 from feecdb.element.core import with_proxy
 from feecdb.element.element import Element
 from feecdb.element.maps import allowed_proxies
@@ -13,7 +13,13 @@ from feecdb.store.reading import read_proxy, read_record
 
 
 def get(
-    family: str, n: int, k: int, r: int, *, compute: bool = True, variant: str = "moments"
+    family: Families,
+    n: Numbers,
+    k: int,
+    r: Numbers,
+    *,
+    compute: bool = True,
+    variant: str = "moments",
 ) -> Element:
     """Look up an element in the default store.
 
@@ -21,7 +27,8 @@ def get(
     ----------
     family : {"P-", "P", "Q-", "S", "S-", "W-", "TNT", "Y-"}
     n, k, r : int
-        The dimension, the form degree and the polynomial degree.
+        The dimension, the form degree and the polynomial degree. For a product of complexes,
+        see `Client.get`.
     compute, variant
         As for `Client.get`.
 
@@ -36,7 +43,7 @@ def get(
 def named(
     name: str,
     cell: str | Cell,
-    degree: int,
+    degree: Numbers,
     *,
     compute: bool = True,
     variant: str = "moments",

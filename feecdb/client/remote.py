@@ -22,6 +22,7 @@ from feecdb.naming.keys import (
     id_of,
     is_known,
 )
+from feecdb.naming.selection import GROUPS
 from feecdb.records.record import Record
 from feecdb.records.reports import Problem, Progress, problem_of, with_variant
 from feecdb.store.folder import Folder
@@ -207,6 +208,8 @@ class RemoteStore(LocalStore):
 
     def _rows(self, filters: Filters) -> list[Row]:
         query = {"family": list(FAMILY_NAMES), **filters}
+        if self._service_format > 2:
+            query["family"] = [*query["family"], *GROUPS]
         # An older service refuses a variant that it does not know, so those are picked out here.
         variants = query["variant"]
         asked = variants if variants in ([], [DEFAULT_VARIANT]) else ["all"]
@@ -246,6 +249,10 @@ class RemoteStore(LocalStore):
             raise InvalidArgument(
                 "a service has its own workers: give jobs and scheduler to `feecdb serve`"
             )
+        too_old = StoreError(f"upgrade feecdb on {self.location}: it is too old for this")
+        has_products = any(element.key.family not in FAMILY_NAMES for element in plan.elements)
+        if has_products and self._service_format < 3:
+            raise too_old
         with self._answers():
             try:
                 sweep = self._service.call("POST", "sweeps", json=_with_all(plan.request))
@@ -261,15 +268,15 @@ class RemoteStore(LocalStore):
                     or request.pop("rule") != "gauss"
                     or not request["family"]
                 ):
-                    raise StoreError(
-                        f"upgrade feecdb on {self.location}: it is too old for this"
-                    ) from None
+                    raise too_old from None
                 sweep = self._service.call("POST", "sweeps", json=request)
             return self._follow(sweep, on_progress, float("inf"), RESTART_WAIT_SECONDS)
 
     def _problems(self, route: str, **body: bool) -> list[Problem]:
         with self._answers():
-            entries = self._service.call("POST", f"{route}?family=all", patient=True, json=body)
+            families = ["all", *GROUPS] if self._service_format > 2 else ["all"]
+            route += "?" + "&".join(f"family={name}" for name in families)
+            entries = self._service.call("POST", route, patient=True, json=body)
             if isinstance(entries, dict):  # The check failed after its answer had begun.
                 raise self._service.error(entries["error"], entries["detail"])
             return [problem_of(_id(e), e["message"], bool(e["repaired"])) for e in entries]

@@ -9,18 +9,21 @@ from collections.abc import Callable, Sequence
 
 from feecdb.errors import size_text
 from feecdb.naming.classical import classical_names
+from feecdb.naming.keys import words_of
 from feecdb.store.rows import Row
 
 
 def _table(rows: Sequence[Row], with_variant: bool) -> str:
     if not rows:
         return "no stored element matches; `feecdb populate` fills the store\n"
-    layout = "{:<6} {:>2} {:>2} {:>2} {:>6}  {:<9} {:>8}  {}"
-    lines = [layout.format("family", "n", "k", "r", "DOFs", "space", "file", "classical names")]
+    keys = [["family", "n", "k", "r"], *(words_of(row.key) for row in rows)]
+    widths = [max(2, *map(len, column)) for column in zip(*keys, strict=True)]
+    layout = "{{:<{}}} {{:>{}}} {{:>{}}} {{:>{}}} ".format(*widths) + "{:>6}  {:<9} {:>8}  {}"
+    lines = [layout.format(*keys[0], "DOFs", "space", "file", "classical names")]
     variants = ["variant", *(row.variant for row in rows)]
-    for row in rows:
+    for row, words in zip(rows, keys[1:], strict=True):
         names = ", ".join(classical_names(row.key))
-        lines.append(layout.format(*row.key, row.dim, row.sobolev, size_text(row.file_size), names))
+        lines.append(layout.format(*words, row.dim, row.sobolev, size_text(row.file_size), names))
     if with_variant:
         lines = [f"{variant:<13}{line}" for variant, line in zip(variants, lines, strict=True)]
     return "".join(f"{line.rstrip()}\n" for line in lines)

@@ -11,8 +11,8 @@ from sqlalchemy import ColumnElement, Connection, and_, delete, false, or_, sele
 from feecdb.errors import warn
 from feecdb.index.database import Database
 from feecdb.index.ownership import AnotherStores, check_owner, claim, upsert
-from feecdb.index.schema import elements, sweeps
-from feecdb.naming.keys import ElementId, Key, id_of, is_known, sort_order
+from feecdb.index.schema import elements, make_room_for_family, sweeps
+from feecdb.naming.keys import FAMILY_NAMES, ElementId, Key, id_of, is_known, sort_order
 from feecdb.records.reports import with_variant
 from feecdb.store.folder import Folder
 from feecdb.store.rows import Filters, Row
@@ -29,6 +29,9 @@ def _crc32(row: Row) -> int:
 
 def _condition(name: str, value: Any) -> ColumnElement[bool]:
     c = elements.c
+    if name == "family":
+        # Which of the other rows go by these names is for the caller to say.
+        return or_(c.family.in_(value), c.family.not_in(FAMILY_NAMES))
     if name in (*Key._fields, "variant"):
         return c[name].in_(value)
     if name == "sobolev":
@@ -94,6 +97,7 @@ class Index:
             for key, variant in sorted(stale):
                 connection.execute(delete(elements).where(tuple_(*_ID_COLUMNS) == (*key, variant)))
             if values:
+                make_room_for_family(connection, max(len(row.family) for row in rows))
                 upsert(connection, elements, values)
 
         if values or dropped or clear:

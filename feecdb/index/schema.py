@@ -23,13 +23,14 @@ from feecdb.errors import NewerFormat
 #: The newest migration. Knowing it saves importing Alembic when there is nothing to do.
 HEAD = "0002"
 _MIGRATION_LOCK = int.from_bytes(b"feecdb", "big")
+_FAMILY_LENGTH = 16
 
 metadata = MetaData()
 
 elements = Table(
     "feecdb_elements",
     metadata,
-    Column("family", String(16), primary_key=True),
+    Column("family", String(_FAMILY_LENGTH), primary_key=True),
     Column("n", Integer, primary_key=True),
     Column("k", Integer, primary_key=True),
     Column("r", Integer, primary_key=True),
@@ -101,3 +102,16 @@ def migrate(connection: Connection) -> None:
         config = Config(attributes={"connection": connection, "version_table": VERSION_TABLE})
         config.set_main_option("script_location", migrations_folder().replace("%", "%%"))
         command.upgrade(config, "head")
+
+
+def make_room_for_family(connection: Connection, length: int) -> None:
+    """Widen PostgreSQL's column when the first long name comes. SQLite ignores a column's width.
+
+    This is no migration, since earlier versions refuse an index of a later revision.
+    """
+    if length <= _FAMILY_LENGTH or connection.dialect.name != "postgresql":
+        return
+    columns = inspect(connection).get_columns(elements.name)
+    (family,) = (column["type"] for column in columns if column["name"] == "family")
+    if getattr(family, "length", None):
+        connection.execute(text(f"ALTER TABLE {elements.name} ALTER COLUMN family TYPE VARCHAR"))

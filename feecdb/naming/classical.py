@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from feecdb.calculus.cells import Cell
 from feecdb.calculus.named_cells import CELLS, as_cell
-from feecdb.errors import InvalidArgument, several, whole_number
+from feecdb.errors import InvalidArgument, whole_number
 from feecdb.families import FAMILIES
-from feecdb.naming.keys import Key, make_key
-from feecdb.naming.spelling import family_name
+from feecdb.naming.keys import Key, make_key, words_of
+from feecdb.naming.products import numbers_in, word
 
 
 class Classical(NamedTuple):
@@ -23,15 +22,18 @@ class Classical(NamedTuple):
     families: str
     dimensions: tuple[int, ...] = (1, 2, 3, 4)
 
-    def key(self, family: str, n: int, degree: int) -> Key:
-        """Give the key. The trimmed n-forms of index r have degree r − 1."""
-        k = {"grad": 0, "curl": 1, "div": n - 1, "L2": n}[self.kind]
-        return Key(family, n, k, degree + (self.kind == "L2" and not FAMILIES[family].trimmed))
+    def form_degree(self, n: int) -> int:
+        """Give k."""
+        return {"grad": 0, "curl": 1, "div": n - 1, "L2": n}[self.kind]
+
+    def r_above_degree(self, family: str) -> int:
+        """Give r less the name's degree. The trimmed n-forms of index r have degree r − 1."""
+        return int(self.kind == "L2" and not FAMILIES[family].trimmed)
 
     def covers(self, key: Key) -> bool:
         """Tell whether an element has these names, at whatever degree."""
-        is_in_family = key.family in self.families.split() and key.n in self.dimensions
-        return is_in_family and self.key(key.family, key.n, 0).k == key.k
+        is_in_family = words_of(key)[0] in self.families.split() and key.n in self.dimensions
+        return is_in_family and self.form_degree(key.n) == key.k
 
 
 _PLANE, _SPACE, _BOTH = (2,), (3, 4), (2, 3, 4)
@@ -80,13 +82,15 @@ _BY_NAME = {
 }
 
 
-def _look_up(name: object) -> tuple[str, Classical] | None:
+def look_up(name: object) -> tuple[str, Classical] | None:
+    """Give a classical name as it is written, and its entry."""
     # P- is a family, and no way to type the name P.
     is_name = isinstance(name, str) and not name.strip().endswith(tuple("-⁻−–"))
     return _BY_NAME.get(plain(str(name))) if is_name else None
 
 
-def _suggestion(name: object) -> str:
+def suggestion(name: object) -> str:
+    """Offer the nearest classical name, if any is near."""
     from difflib import get_close_matches
 
     nearest = get_close_matches(plain(str(name)[:100]), _BY_NAME, 1)
@@ -100,10 +104,10 @@ def _family_on(entry: Classical, cell: Cell) -> str | None:
 
 def classical_key(name: object, cell: object, degree: object) -> tuple[Key, str | None]:
     """Give the key and the vector proxy that a classical name stands for."""
-    if not (found := _look_up(name)):
+    if not (found := look_up(name)):
         names = ", ".join(entry.names.replace(" ", "/") for entry in CLASSICAL)
         raise InvalidArgument(
-            f"unknown element name {name!r}{_suggestion(name)}: the names are {names}"
+            f"unknown element name {name!r}{suggestion(name)}: the names are {names}"
         )
     entry, shape = found[1], as_cell(cell)
     family = _family_on(entry, shape)
@@ -115,8 +119,14 @@ def classical_key(name: object, cell: object, degree: object) -> tuple[Key, str 
             f"{name} does not exist on the {shape.name}, only on: {homes}"
             + (advice and f"; try {advice}")
         )
-    degree = whole_number(f"the degree of {name}", degree, 0 if entry.kind == "L2" else 1)
-    key = make_key(*entry.key(family, shape.n, degree))
+
+    def r_of(given: object) -> int:
+        least = 0 if entry.kind == "L2" else 1
+        return whole_number(f"the degree of {name}", given, least) + entry.r_above_degree(family)
+
+    degrees = numbers_in(degree)
+    r = r_of(degree) if degrees is None else tuple(map(r_of, degrees))
+    key = make_key(family, shape.n, entry.form_degree(shape.n), r)
     return key, entry.kind if entry.kind in ("curl", "div") else None
 
 
@@ -126,52 +136,10 @@ def classical_names(key: Key, *, synonyms: bool = False, proxy: str | None = Non
     With a proxy, leave out the names that stand for the other one.
     """
     other = {"curl": "div", "div": "curl"}.get(proxy or "")
+    family, _, _, r = words_of(key)
     return [
-        f"{name} {degree}"
+        f"{name} {word(one - entry.r_above_degree(family) for one in numbers_in(r) or [key.r])}"
         for entry in CLASSICAL
         if entry.covers(key) and entry.kind != other
-        for degree in (key.r, key.r - 1)
-        if entry.key(key.family, key.n, degree) == key
         for name in entry.names.split()[: None if synonyms else 1]
     ]
-
-
-class Selection(NamedTuple):
-    """Families, and classical names that stand for parts of families."""
-
-    names: tuple[str, ...]
-
-    @classmethod
-    def of(cls, given: Any) -> Selection:
-        """Read one name or several. P and S are families here, and None is all of them."""
-        names: Iterable[Any] = FAMILIES if given is None else several(given)
-        return cls(tuple(dict.fromkeys(map(_family_or_name, names))))
-
-    @property
-    def families(self) -> list[str]:
-        """The families that it reaches."""
-        each = (
-            [name] if name in FAMILIES else _entry(name).families.split() for name in self.names
-        )
-        return list(dict.fromkeys(family for families in each for family in families))
-
-    def covers(self, key: Key) -> bool:
-        """Tell whether an element is among them."""
-        classical = (name for name in self.names if name not in FAMILIES)
-        return key.family in self.names or any(_entry(name).covers(key) for name in classical)
-
-
-def _entry(name: str) -> Classical:
-    return _BY_NAME[plain(name)][1]
-
-
-def _family_or_name(text: object) -> str:
-    try:
-        return family_name(text)
-    except InvalidArgument:
-        if found := _look_up(text):
-            return found[0]
-    raise InvalidArgument(
-        f"unknown family {text!r}{_suggestion(text)}: the families are {', '.join(FAMILIES)}, "
-        "and a classical name such as RT serves too"
-    )

@@ -36,7 +36,8 @@ def start_sweep(service: Served, body: models.SweepRequest) -> models.Sweep:
 
 
 Scope = Annotated[
-    Literal["all"] | None, Query(description="`all` also lists the problems of TNT and Y-.")
+    list[Literal["all", "products"]] | None,
+    Query(description="`all` also lists the problems of TNT and Y-, and `products` theirs."),
 ]
 
 
@@ -47,12 +48,12 @@ async def verify(
     """Check the store, as `feecdb verify` does. The answer ends when the check is over."""
     how = body or models.VerifyRequest()
     check = partial(service.store.verify, how.deep, how.repair, service.sweeps.jobs)
-    families = listed_families([family] if family else [])
+    families = listed_families(family or [])
     return await service.upkeep.answer((how.deep, how.repair), check, families)
 
 
 @router.post("/reindex", response_model=list[models.Problem])
 async def reindex(service: Served, family: Scope = None) -> Response:
     """Rebuild the index, and list the files that could not be read."""
-    families = listed_families([family] if family else [])
+    families = listed_families(family or [])
     return await service.upkeep.answer("reindex", service.store.reindex, families)

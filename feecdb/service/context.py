@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hmac
+from collections.abc import Sequence
 from typing import Annotated
 
 from fastapi import Depends, Path, Query, Request
@@ -19,7 +20,9 @@ from feecdb.naming.keys import (
     make_id,
     make_key,
 )
+from feecdb.naming.selection import Selection
 from feecdb.service.limits import Lane
+from feecdb.service.models import EachFactor
 from feecdb.service.shelf import Shelf
 from feecdb.service.sweeps import Sweeps
 from feecdb.service.upkeep import Upkeep
@@ -53,9 +56,9 @@ async def _service(request: Request) -> Service:
 
 async def _element_id(
     family: Annotated[str, Path(description=", ".join(FAMILY_NAMES), examples=["P-"])],
-    n: Annotated[int, Path(description="The dimension.", examples=[2])],
+    n: Annotated[int | EachFactor, Path(description="The dimension.", examples=[2])],
     k: Annotated[int, Path(description="The form degree.", examples=[1])],
-    r: Annotated[int, Path(description="The polynomial degree.", examples=[1])],
+    r: Annotated[int | EachFactor, Path(description="The polynomial degree.", examples=[1])],
     variant: Annotated[str, Query(description=", ".join(VARIANT_NAMES))] = DEFAULT_VARIANT,
 ) -> ElementId:
     return make_id(make_key(family, n, k, r), variant)
@@ -65,11 +68,10 @@ Served = Annotated[Service, Depends(_service)]
 PathId = Annotated[ElementId, Depends(_element_id)]
 
 
-def listed_families(asked: list[str]) -> list[str]:
+def listed_families(asked: Sequence[str]) -> Selection:
     """Choose the families of an answer. Clients of format 1 fail on any that they do not know."""
-    if "all" in asked:
-        return list(FAMILY_NAMES)
-    return asked or list(FAMILIES_OF_FORMAT_1)
+    names = [name for each in asked for name in (FAMILY_NAMES if each == "all" else [each])]
+    return Selection.of(names or FAMILIES_OF_FORMAT_1)
 
 
 async def authorise(

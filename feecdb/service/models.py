@@ -4,13 +4,25 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt, create_model
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictInt,
+    StringConstraints,
+    create_model,
+)
 
 from feecdb.service.limits import MAX_PAGE_ROWS, MAX_QUADRATURE_DEGREES
 from feecdb.store.rows import Row
 
 Numbers = Annotated[list[StrictInt], Field(max_length=100)]
+#: The dimensions or the degrees of a product's factors, such as 2x1.
+EachFactor = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,9}(x[0-9]{1,9}){1,9}$")]
+Values = Annotated[list[StrictInt | EachFactor], Field(max_length=100)]
 Names = Annotated[list[str], Field(max_length=100)]
+_BY_NAME = "TNT and Y- come only by name or by `all`, and products by name or by `products`."
 
 
 class Body(BaseModel):
@@ -52,7 +64,7 @@ IndexRow = create_model("IndexRow", __doc__="An element's entry in the index.", 
 class Search(Body):
     """The query of a search."""
 
-    family: Annotated[Names, Field(description="TNT and Y- come only by name, or by `all`.")] = []
+    family: Annotated[Names, Field(description=_BY_NAME)] = []
     variant: Annotated[Names, Field(description="Variants, or `all`.")] = ["moments"]
     n: Annotated[list[int], Field(max_length=1000)] = []
     k: Annotated[list[int], Field(max_length=1000)] = []
@@ -118,9 +130,9 @@ class SweepRequest(Body):
     """The elements to build. The defaults are all families, n ≤ 4, every k, and r ≤ 6."""
 
     family: Names | None = None
-    n: Numbers | None = None
+    n: Values | None = None
     k: Numbers | None = None
-    r: Numbers | None = None
+    r: Values | None = None
     quadrature_degrees: Annotated[list[StrictInt], Field(max_length=MAX_QUADRATURE_DEGREES)] = []
     variant: Names = ["moments"]
     rule: str = "gauss"

@@ -40,8 +40,8 @@ async def front_page(
     """Show the periodic table of one dimension, or what a search finds."""
 
     def work() -> str:
-        keys = [row.key for row in service.find({"variant": ["moments"]})]
-        return pages.front_page(_root(request), keys, n, q.strip()[:200], proxy or "curl")
+        rows = service.find({"variant": ["moments"]})
+        return pages.front_page(_root(request), rows, n, q.strip()[:200], proxy or "curl")
 
     return HTMLResponse(await service.computing.run(work), headers=_HEADERS)
 

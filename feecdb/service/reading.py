@@ -17,7 +17,6 @@ from feecdb.errors import InvalidArgument, TooLarge
 from feecdb.export.c_source import c_header, c_source, default_name, identifier
 from feecdb.export.formats import FORMATS, LANGUAGES, as_source
 from feecdb.export.source.names import valid_name
-from feecdb.naming.classical import Selection
 from feecdb.records.record import FORMAT_VERSION
 from feecdb.service import models
 from feecdb.service.context import PathId, Served, listed_families
@@ -49,10 +48,10 @@ async def search(service: Served, query: Annotated[models.Search, Query()]) -> A
     """Search the index, in order of family, n, k, r and variant. Those five can be repeated."""
     limit, offset = query.limit, query.offset
     asked = query.model_dump(exclude={"limit", "offset"}, exclude_defaults=True)
-    chosen = Selection.of(listed_families(query.family))
-    filters = make_filters(**asked | {"family": chosen.families, "variant": query.variant})
+    chosen = listed_families(query.family)
+    filters = make_filters(**asked | {"family": None, "variant": query.variant})
     candidates = await service.reading.run(lambda: service.find(filters))
-    rows = [row for row in candidates if chosen.covers(row.key)]
+    rows = [row for row in candidates if chosen.covers_for_any_client(row.key)]
     shown = rows[offset : offset + limit]
     if filters["variant"] == ["moments"]:
         items = [row._asdict() for row in shown]  # So that `Row(**item)` goes on working.

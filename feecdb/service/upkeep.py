@@ -9,6 +9,7 @@ from typing import Any
 
 from starlette.responses import JSONResponse, Response, StreamingResponse
 
+from feecdb.naming.selection import Selection
 from feecdb.records.reports import Problem
 from feecdb.service.errors import explain
 from feecdb.service.limits import Lane
@@ -25,7 +26,7 @@ class Upkeep:
         self._running: dict[Hashable, asyncio.Task[list[Problem]]] = {}
 
     async def answer(
-        self, name: Hashable, check: Callable[[], list[Problem]], families: list[str]
+        self, name: Hashable, check: Callable[[], list[Problem]], families: Selection
     ) -> Response:
         """Give the problems of some families as JSON, which may start with spaces."""
         task = self._running.get(name)
@@ -38,7 +39,7 @@ class Upkeep:
         return StreamingResponse(self._stream(task, families), 200, headers, "application/json")
 
     async def _stream(
-        self, task: asyncio.Task[list[Problem]], families: list[str]
+        self, task: asyncio.Task[list[Problem]], families: Selection
     ) -> AsyncIterator[str]:
         while not task.done():
             yield " "
@@ -49,11 +50,11 @@ class Upkeep:
             _, kind, detail = explain(error, self._root)
             yield json.dumps({"error": kind, "detail": detail})
 
-    def _listed(self, problems: list[Problem], families: list[str]) -> list[dict[str, Any]]:
+    def _listed(self, problems: list[Problem], families: Selection) -> list[dict[str, Any]]:
         return [
             problem.key._asdict()
             | {"message": problem.message.replace(self._root, "…")}
             | {"repaired": problem.repaired, "variant": problem.variant}
             for problem in problems
-            if problem.key.family in families
+            if families.covers_for_any_client(problem.key)
         ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -14,8 +14,18 @@ from feecdb.families import FAMILIES
 from feecdb.families.kinds import DerivedFamily
 from feecdb.families.products import ProductFamily
 from feecdb.families.variants import DEFAULT_VARIANT
-from feecdb.naming.classical import Selection
-from feecdb.naming.keys import ElementId, Key, is_key, is_known, limits_text, make_id
+from feecdb.naming.keys import (
+    ElementId,
+    Key,
+    family_of,
+    is_key,
+    is_known,
+    limits_text,
+    make_id,
+    make_key,
+)
+from feecdb.naming.products import SPELLINGS, families_in, product_family, word
+from feecdb.naming.selection import Selection, Value, compositions
 from feecdb.naming.spelling import variant_names
 from feecdb.naming.table_sizes import DENSE_BYTES, has_dense_table, table_bytes
 
@@ -34,6 +44,10 @@ def _numbers(name: str, given: Any, least: int) -> list[int]:
     return sorted({whole_number(name, value, least) for value in several(given)})
 
 
+def _as_json(values: list[Value]) -> list[int | str]:
+    return [value if isinstance(value, int) else word(value) for value in values]
+
+
 def make_plan(
     families: Any = None,
     n: Any = None,
@@ -44,16 +58,19 @@ def make_plan(
     rule: Any = "gauss",
 ) -> Plan:
     """Check a request. Each of n, k and r is a number, several, or None for the default."""
+    chosen = Selection.of(families)
+    dimensions = chosen.values("n", range(1, DEFAULT_MAX_N + 1) if n is None else n, 1)
+    orders = chosen.values("r", range(DEFAULT_MAX_R + 1) if r is None else r)
     request: dict[str, Any] = {
-        "family": list(Selection.of(families).names),
-        "n": _numbers("n", range(1, DEFAULT_MAX_N + 1) if n is None else n, 1),
+        "family": list(chosen.names),
+        "n": _as_json(dimensions),
         "k": None if k is None else _numbers("k", k, 0),
-        "r": None if r is None else _numbers("r", r, 0),
+        "r": None if r is None else _as_json(orders),
         "quadrature_degrees": list(map(check_degree, _numbers("a quadrature degree", degrees, 0))),
         "variant": variant_names(variants),
         "rule": check_kind(rule),
     }
-    keys = _keys(request)
+    keys = _keys(chosen, dimensions, request["k"], orders)
     candidates = (ElementId(key, variant) for key in keys for variant in request["variant"])
     elements = sorted(filter(is_known, candidates), key=cost, reverse=True)
     if not elements:
@@ -70,37 +87,65 @@ def make_plan(
     return Plan(tuple(elements), tuple(Rule(q, request["rule"]) for q in degrees), request)
 
 
-def _keys(request: Mapping[str, Any]) -> list[Key]:
-    """List the keys in the ranges that are within their family's limits."""
-    orders = range(DEFAULT_MAX_R + 1) if request["r"] is None else request["r"]
-    keys: list[Key] = []
-    past_limits = []
-    chosen = Selection(tuple(request["family"]))
-    for name, n in product(chosen.families, request["n"]):
-        family = FAMILIES[name]
-        if n < family.least_n:
+def _keys(chosen: Selection, ns: list[Value], ks: list[int] | None, rs: list[Value]) -> list[Key]:
+    """List the keys in the ranges that are within their limits."""
+    keys: dict[Key, None] = {}
+    refusals: list[InvalidArgument] = []
+    for arguments in _product_spellings(chosen, ns, rs):
+        try:
+            name, n, _, r = make_key(*arguments)
+        except InvalidArgument as error:
+            refusals.append(error)
             continue
-        if n not in family.max_r or (orders and orders[-1] > family.max_r[n]):
-            past_limits.append(name)
+        members = (Key(name, n, k, r) for k in range(n + 1) if ks is None or k in ks)
+        is_classical = arguments[0] in chosen.families
+        keys |= dict.fromkeys(filter(chosen.covers, members) if is_classical else members)
+
+    orders = [r for r in rs if isinstance(r, int)]
+    for name, n in product(chosen.families, [n for n in ns if isinstance(n, int)]):
+        family = FAMILIES[name]
+        if n >= family.least_n and orders and orders[-1] > family.max_r.get(n, -1):
+            limits = f"those of {name} are {limits_text(name)}"
+            refusals.append(TooLarge(f"every element is past the limits; {limits}"))
         if n in family.max_r:
-            form_degrees = [k for k in range(n + 1) if request["k"] is None or k in request["k"]]
+            form_degrees = [k for k in range(n + 1) if ks is None or k in ks]
             candidates = (Key(name, n, k, r) for k in form_degrees for r in orders)
-            keys += filter(chosen.covers, filter(is_key, candidates))
-    if not keys and past_limits:
-        name = past_limits[0]
-        raise TooLarge(f"every element is past the limits; those of {name} are {limits_text(name)}")
-    if not keys:
-        raise InvalidArgument(
-            "no element matches: k runs from 0 to n, r from 1, W- and Y- need n ≥ 3, "
-            "and no range may be empty"
-        )
-    return keys
+            keys |= dict.fromkeys(filter(chosen.covers, filter(is_key, candidates)))
+    if keys:
+        return list(keys)
+    if refusals:
+        raise refusals[0]
+    advice = "" if chosen.has_only_families else f"; for a product, {SPELLINGS}"
+    raise InvalidArgument(
+        "no element matches: k runs from 0 to n, r from 1, W- and Y- need n ≥ 3, "
+        f"and no range may be empty{advice}"
+    )
+
+
+def _product_spellings(
+    chosen: Selection, ns: list[Value], rs: list[Value]
+) -> Iterator[tuple[str, Value, int, Value]]:
+    """Spell the 0-forms of the products. Each factor of ``PxP-`` takes each single degree."""
+    unequal = [r for r in rs if isinstance(r, tuple)]
+    for name in chosen.families:
+        if isinstance(FAMILIES[name], ProductFamily):
+            yield from product([name], ns, [0], unequal)
+    for name in chosen.names:
+        if named := product_family(name):
+            yield name, named.n, 0, named.r
+        elif count := len(families_in(name) or ()):
+            for n in ns:
+                for dimensions in compositions(n, count) if isinstance(n, int) else [n]:
+                    most = FAMILIES["Q-"].max_r.get(sum(dimensions), 0)
+                    single = [r for r in rs if isinstance(r, int) and 1 <= r <= most]
+                    degrees = [*unequal, *product(single, repeat=count)]
+                    yield from product([name], [dimensions], [0], degrees)
 
 
 def _blocks(element: ElementId) -> tuple[int, float]:
     """Estimate the number and size of the dense systems that a build solves."""
     key = element.key
-    family = FAMILIES[key.family]
+    family = family_of(key.family)
     if isinstance(family, ProductFamily):
         largest = max(family.factors(key.n, key.r), key=lambda factor: factor.dimension(0))
         degrees = range(max(0, key.k - (key.n - largest.n)), min(key.k, largest.n) + 1)
@@ -117,7 +162,7 @@ def _blocks(element: ElementId) -> tuple[int, float]:
 def cost(element: ElementId) -> float:
     """Estimate a build's seconds, by a fit to the default sweep."""
     key = element.key
-    if isinstance(family := FAMILIES[key.family], DerivedFamily):
+    if isinstance(family := family_of(key.family), DerivedFamily):
         # All k and variants share most of their work. With one cost they come one after another.
         return 0.03 + 1.2e-4 * math.pow(key.r + family.ambient_gain, key.n + 2)
     count, size = _blocks(element)
@@ -139,7 +184,7 @@ def disk_bytes(plan: Plan) -> int:
     total = 0.0
     for element in plan.elements:
         key = element.key
-        own_degree = 2 * (key.r + FAMILIES[key.family].extra_degree)
+        own_degree = 2 * (key.r + family_of(key.family).extra_degree)
         degrees = {own_degree, *(rule.degree for rule in plan.rules if rule.degree >= 0)}
         count, size = _blocks(element)
         per_entry = 70 if element.variant == "split" else 12
