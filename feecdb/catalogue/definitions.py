@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from feecdb.calculus.indices import splittings
 from feecdb.families import FAMILIES
 from feecdb.naming.face_counts import FaceCounts
 from feecdb.naming.keys import Key
@@ -42,12 +43,23 @@ def _without_zeros(formula: str, n: int) -> str:
 def shape_functions(key: Key) -> list[str]:
     """Write the space, in lines."""
     family, n, k, r = key
+    if family not in FAMILIES:
+        return [_sum_of_products(key)]
     first, *others = filled(FAMILIES[family].shape_formula, n=n, k=k, r=r).split(r",\quad ")
     return [_without_zeros(first, n), *others]
 
 
+def _sum_of_products(key: Key) -> str:
+    complexes = [factor.complex() for factor in key.factors]
+    blocks = splittings([factor.n for factor in key.factors], key.k)
+    terms = (zip(complexes, ks, strict=True) for ks in blocks)
+    return r" \oplus ".join(r" \wedge ".join(own[i].latex for own, i in term) for term in terms)
+
+
 def weights(key: Key) -> dict[int, str]:
     """Write the space of the moments' weights on the faces of each dimension that have any."""
+    if key.family not in FAMILIES:
+        return {}
     formula = FAMILIES[key.family].weight_formula
     groups = FaceCounts.of(key).grouped()
     dimensions = (group.dimension for group in groups if group.dofs_each and formula)

@@ -74,4 +74,4 @@ def origin(key: Key, proxy: str | None) -> tuple[str, Paper]:
     for families, own_kind, highest_n, name, paper in _ORIGINS:
         if key.family in families.split() and own_kind in ("", kind) and key.n <= highest_n:
             return name, paper
-    return f"{key.k}-forms", ARNOLD
+    return ("Tensor product forms" if len(key.factors) > 1 else f"{key.k}-forms"), ARNOLD

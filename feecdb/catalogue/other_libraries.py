@@ -63,6 +63,8 @@ _DIFFERENT = {("Basix", "S", 2, 1)}
 def other_names(key: Key, proxy: str | None) -> dict[str, str]:
     """Give the call in each library that has the space. None has cells above three dimensions."""
     family, n, k, r = key
+    if family not in FAMILIES:
+        return {}
     degrees = {"n": n, "r": r, "q": r - 1, "p": r if FAMILIES[family].trimmed else r - 1}
     return {
         library: call.format(**degrees)

@@ -25,8 +25,10 @@ from feecdb.export.summary import describe
 from feecdb.families import FAMILIES, VARIANTS
 from feecdb.naming.classical import classical_names
 from feecdb.naming.face_counts import FaceCounts
-from feecdb.naming.keys import ElementId, Key, id_of
+from feecdb.naming.keys import ElementId, Key, id_of, words_of
+from feecdb.naming.titles import family_title
 from feecdb.pictures.svg import diagram_svg
+from feecdb.store.rows import Row
 
 #: A page of the basis has about this many terms at most, and this many functions.
 _TERMS_A_PAGE, _FUNCTIONS_A_PAGE = 2500, 12
@@ -44,7 +46,7 @@ def _asked_proxy(key: Key, proxy: str | None) -> str | None:
 
 
 def _path(key: Key) -> str:
-    return "elements/" + "/".join(map(str, key))
+    return "elements/" + "/".join(words_of(key))
 
 
 _templates = Environment(
@@ -66,6 +68,7 @@ _templates.globals.update(
     path=_path,
     query=query,
     id_of=id_of,
+    family_title=family_title,
     languages={
         "cpp": "C++ and CUDA",
         "python": "NumPy, JAX and PyTorch",
@@ -84,8 +87,9 @@ def error_page(root: str, detail: str) -> str:
     return _render("error.html", root, detail=detail)
 
 
-def front_page(root: str, keys: Sequence[Key], n: int | None, search: str, proxy: str) -> str:
+def front_page(root: str, rows: Sequence[Row], n: int | None, search: str, proxy: str) -> str:
     """Show the periodic table of one dimension, or what a search finds."""
+    keys = [row.key for row in rows]
     dimensions = sorted({key.n for key in keys})
     shown = n if n in dimensions else min(dimensions, key=lambda d: abs(d - 3), default=3)
     return _render(
@@ -94,6 +98,7 @@ def front_page(root: str, keys: Sequence[Key], n: int | None, search: str, proxy
         search=search,
         found=periodic_table.search(keys, search) if search else [],
         blocks=periodic_table.blocks([key for key in keys if key.n == shown]),
+        others=[row for row in rows if row.n == shown and row.family not in FAMILIES],
         total=len(keys),
         dimensions=dimensions,
         n=shown,

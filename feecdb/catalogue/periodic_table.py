@@ -10,8 +10,10 @@ from typing import NamedTuple
 from feecdb.errors import InvalidArgument
 from feecdb.families import FAMILIES
 from feecdb.naming.classical import classical_names, plain
-from feecdb.naming.keys import Key
+from feecdb.naming.keys import Key, words_of
+from feecdb.naming.products import families_in, numbers_in
 from feecdb.naming.spelling import family_name
+from feecdb.naming.titles import family_title
 
 #: The people after whom elements are called, by classical name or by family.
 _EPONYMS = {
@@ -43,7 +45,7 @@ def blocks(keys: Sequence[Key]) -> list[Block]:
     """Arrange the elements of one dimension."""
     stored, found = set(keys), []
     # All families get the same rows, so that neighbours line up.
-    degrees = sorted({key.r for key in keys})
+    degrees = sorted({key.r for key in keys if key.family in FAMILIES})
     for family in FAMILIES:
         if own := [key for key in keys if key.family == family]:
             n, highest = own[0].n, max(key.r for key in own)
@@ -59,9 +61,9 @@ def search(keys: Sequence[Key], query: str) -> list[Key]:
     """Match the start of a key, as in ``S 3 1``, or else words, as in ``RT tetrahedron 2``."""
     first, *rest = query.replace(",", " ").split() or [""]
     with suppress(InvalidArgument):
-        start = [family_name(first), *rest]
-        if all(word.isdecimal() for word in rest):
-            return [key for key in keys if str(key).split()[: len(start)] == start]
+        start = ["x".join(map(family_name, families_in(first) or [first])), *rest]
+        if all(word.isdecimal() or numbers_in(word) for word in rest):
+            return [key for key in keys if words_of(key)[: len(start)] == start]
     words = list(filter(None, map(plain, re.findall(r"[^\s,–-]+", query))))
     return [key for key in keys if words and _matches(key, words)]
 
@@ -69,10 +71,11 @@ def search(keys: Sequence[Key], query: str) -> list[Key]:
 def _matches(key: Key, words: list[str]) -> bool:
     # A name and its degree must match together, since DG 1 is P- with r = 2.
     common = [
-        key.cell.name if "×" not in key.cell.name else "prism",
+        *key.cell.name.split(),
+        "prism" if key.cell.factors == (key.n - 1, 1) and key.n > 2 else "",
         plain(key.sobolev),
     ]
-    common += FAMILIES[key.family].title.split()
+    common += family_title(key).split()
     common += _EPONYMS.get(key.family, "").split()
     for entry in classical_names(key, synonyms=True) or [f"- {key.r}"]:
         name, degree = entry.lower().split()

@@ -6,7 +6,8 @@ import math
 import shlex
 from urllib.parse import urlencode
 
-from feecdb.naming.keys import ElementId
+from feecdb.naming.keys import ElementId, Key, words_of
+from feecdb.naming.products import families_in, numbers_in
 
 _C = """\
 // cc main.c element.c lib/feecdb.c -I lib -lm
@@ -40,13 +41,20 @@ def query(variant: str = "moments", proxy: str | None = None, **more: object) ->
     return text and f"?{text}"
 
 
+def _python_arguments(key: Key) -> tuple[object, ...]:
+    family, n, _, r = words_of(key)
+    families = families_in(family) if numbers_in(n) else family
+    return families, numbers_in(n) or key.n, key.k, numbers_in(r) or key.r
+
+
 def snippets(element: ElementId, proxy: str | None, url: str) -> dict[str, str]:
     """Write them by their titles. The URL comes from a request's header, so it is quoted."""
     key, variant = element
     options = "" if element.is_default else f" --variant {variant}"
     options += f"{' --proxy div' * bool(proxy)} --store {shlex.quote(url)}"
-    arguments = ", ".join([*map(repr, key), *[f"variant={variant!r}"] * (not element.is_default)])
-    file_url = f"{url}/v1/elements/{'/'.join(map(str, key))}/export/hdf5{query(variant, proxy)}"
+    arguments = ", ".join(map(repr, _python_arguments(key)))
+    arguments += "" if element.is_default else f", variant={variant!r}"
+    file_url = f"{url}/v1/elements/{'/'.join(words_of(key))}/export/hdf5{query(variant, proxy)}"
     sizes = {"n": key.n, "dim": key.dim, "components": math.comb(key.n, key.k)}
     return {
         "Python": f"import feecdb\ne = feecdb.Client({url!r}).get({arguments})",
