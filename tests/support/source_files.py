@@ -195,6 +195,8 @@ def python_results(module, case, xp=np, array=np.asarray, transformed=lambda fun
 
 
 def as_module(element):
-    module = sys.modules["generated"] = ModuleType("generated")
+    # torch.compile finds a module by its name, and remembers it.
+    name = f"generated_{len(sys.modules)}"
+    module = sys.modules[name] = ModuleType(name)
     exec(as_source(element, "python"), vars(module))
     return module

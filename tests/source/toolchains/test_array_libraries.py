@@ -9,6 +9,8 @@ from support.processes import CHECKOUT, run
 from support.requirements import imported
 from support.source_files import ELEMENTS, Case, as_module, python_results
 
+import feecdb
+
 jax, torch, strict = map(imported, ("jax", "torch", "array_api_strict"))
 jax.config.update("jax_enable_x64", True)
 jnp = jax.numpy
@@ -76,6 +78,37 @@ def test_pytorch_compiles_it_as_one_graph():
     compiled = torch.compile(oriented, fullgraph=True, backend="aot_eager")
     found = compiled(torch.tensor(case.points), torch.tensor(case.vertex_ids[0]))
     assert_close(found.numpy(), oriented(case.points, case.vertex_ids[0]))
+
+
+@pytest.mark.parametrize("key", [("P", 2, 0, 1), ("W-", 3, 1, 1), ("Y-", 3, 0, 1)], ids=str)
+def test_pytorch_differentiates_forward_and_compiles_backward(key):
+    element = feecdb.get(*key)
+    module, ids = as_module(element), torch.arange(len(element.cell.vertices)).flip(0)
+    points = torch.tensor([[0.125, 0.25, 0.5], [0.25, 0.125, 0.25]])[:, : element.n]
+    slopes = element.orientation(ids.numpy()).toarray() @ element.tabulate(points.numpy(), 1)[1:]
+    expected = np.moveaxis(slopes, 0, -1)
+
+    def oriented(x):
+        return module.orient(ids, module.tabulate(x))
+
+    forward = torch.func.jacfwd(oriented)(points[0])
+    assert forward.dtype == torch.float32
+    assert_close(forward.numpy(), expected[0], 2e-6)
+    torch.compiler.reset()
+    backward = torch.vmap(torch.func.jacrev(oriented))
+    compiled = torch.compile(backward, fullgraph=True, backend="aot_eager")
+    assert_close(compiled(points).numpy(), expected, 2e-6)
+
+
+@pytest.mark.parametrize("element", KINDS, ids=str)
+@pytest.mark.parametrize("xp", [strict, torch, jnp], ids=lambda xp: xp.__name__)
+def test_integers_serve_as_points_and_data(xp, element):
+    e = Case(element).element
+    module, ids = as_module(e), np.arange(len(e.cell.vertices))[::-1].copy()
+    values = module.tabulate(xp.asarray(e.cell.vertices.astype(int)))
+    assert_close(np.from_dlpack(values), e.tabulate(e.cell.vertices)[0], 2e-5)
+    matrix = module.orient(xp.asarray(ids), xp.asarray(np.eye(e.dim, dtype=int)))
+    assert_close(np.from_dlpack(matrix), e.orientation(ids), 2e-5)
 
 
 @pytest.mark.parametrize("element", KINDS, ids=str)
