@@ -106,6 +106,33 @@ def test_long_double_gets_all_its_digits(tmp_path):
     assert max(errors) < 20 * epsilon * max(map(abs, found))
 
 
+DUAL_FLOATS = """
+#include <cstdio>
+#include "element.hpp"
+struct D {
+    float v, s;
+    D(double value = 0, double slope = 0) : v(value), s(slope) {}
+};
+D operator+(D a, D b) { return D(a.v + b.v, a.s + b.s); }
+D operator-(D a, D b) { return D(a.v - b.v, a.s - b.s); }
+D operator*(D a, D b) { return D(a.v * b.v, a.s * b.v + a.v * b.s); }
+D operator/(D a, D b) { return D(a.v / b.v, (a.s * b.v - a.v * b.s) / (b.v * b.v)); }
+int main() {
+    D apex[] = {D(0), D(0), D(1, 1)}, u[element::dim];
+    element::tabulate(apex, u);
+    for (D each : u) std::printf("%g ", each.s);
+}
+"""
+
+
+def test_dual_floats_at_the_apex(tmp_path):
+    write_source(tmp_path, feecdb.get("Y-", 3, 0, 1), "cpp", "element")
+    (tmp_path / "main.cpp").write_text(DUAL_FLOATS)
+    succeed(tool("c++"), "main.cpp", cwd=tmp_path)
+    slopes = np.array(succeed("./a.out", cwd=tmp_path).split(), float)
+    assert_close(slopes, [-0.75, -0.25, -0.25, 0.25, 1], 2e-6)
+
+
 def test_python_takes_any_batch_and_names_wrong_shapes():
     element = feecdb.get("Q-", 2, 1, 2)
     module = as_module(element)

@@ -20,6 +20,7 @@ from feecdb.calculus.quadrature import Rule, count_points, quadrature
 from feecdb.element.core import core_of
 from feecdb.element.element import Element
 from feecdb.errors import TooLarge
+from feecdb.export.source.cone import ConeRecurrence
 from feecdb.export.source.faces import describe_faces
 from feecdb.export.source.polynomials import Part, Polynomial
 from feecdb.export.source.recurrence import Recurrence
@@ -80,7 +81,8 @@ class Description:
         self.element, self.rule = element, rule
         self.points, self.weights = quadrature(element.cell, *rule)
         self.faces, self.moves, self.generators = describe_faces(record)
-        self.recurrence = Recurrence(element.cell.factors, not chart_of(element.cell).is_polynomial)
+        recurrence = ConeRecurrence if record.fact("cone") else Recurrence
+        self.recurrence = recurrence(chart_of(element.cell).domain)
 
         self._parts_of_dofs = record.arrays["product/parts"].tolist()
         used = {number for parts in self._parts_of_dofs for number in parts}

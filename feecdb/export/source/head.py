@@ -79,12 +79,7 @@ def _paragraphs(description: Description, base: int) -> Iterator[tuple[str, str]
     jacobian = "J is the Jacobian of the map to that cell."
     yield "Values", f"{_form('u', element.n, element.k, element.proxy, base)} {jacobian}"
     yield "d", _derivative(element, base)
-    if description.recurrence.is_collapsed:
-        apex = (
-            "The functions are rational. At the apex they take the limit from the centre of the "
-            "base, and a derivative that is infinite there comes out as a huge number."
-        )
-        yield "Apex", apex
+    yield from description.recurrence.notes
     faces = (
         "A face of any dimension is the sorted list of its vertices. Faces come by dimension and "
         "then in lexicographic order, and the DOFs come face by face."

@@ -144,9 +144,10 @@ def render(element: Element, language: str, name: str, rule: Rule) -> bytes:
     description = Description(element, rule)
     public = {key: value for key, value in vars(description).items() if not key.startswith("_")}
     tables = description.u, description.du, description.partials
-    template = _templates().get_template(f"{language}.jinja")
+    template = _templates().get_template(description.recurrence.template or f"{language}.jinja")
     text = template.render(
         public,
+        language=language,
         name=name,
         digest=_DIGEST,
         c_library_names=C_LIBRARY_NAMES,

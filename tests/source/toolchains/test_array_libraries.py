@@ -111,6 +111,19 @@ def test_integers_serve_as_points_and_data(xp, element):
     assert_close(np.from_dlpack(matrix), e.orientation(ids), 2e-5)
 
 
+@pytest.mark.parametrize("mode", ["jacrev", "jacfwd"])
+@pytest.mark.parametrize("r", [1, 2])
+def test_slopes_at_the_apex_in_single_precision(mode, r):
+    element = feecdb.get("Y-", 3, 0, r)
+    tabulate, apex = as_module(element).tabulate, np.array([0, 0, 1], np.float32)
+    in_jax, in_torch = getattr(jax, mode)(tabulate), getattr(torch.func, mode)(tabulate)
+    expected = np.moveaxis(element.tabulate([apex], 1)[1:, 0], 0, -1)
+    if r == 1:
+        assert_close(expected[:, 0, 2], [-0.75, -0.25, -0.25, 0.25, 1])
+    for found in in_jax(jnp.asarray(apex)), jax.jit(in_jax)(apex), in_torch(torch.tensor(apex)):
+        assert_close(np.asarray(found), expected, 2e-6)
+
+
 @pytest.mark.parametrize("element", KINDS, ids=str)
 def test_results_stay_on_their_device(element):
     case = Case(element)

@@ -150,6 +150,34 @@ def test_rust_as_a_crate_of_a_program_without_std(tmp_path):
     assert run("./a.out", cwd=tmp_path).returncode == 3
 
 
+DUAL_FLOATS = """
+mod element;
+#[derive(Clone, Copy)]
+struct D(f32, f32);
+macro_rules! rule { ($name:ident, $method:ident, $f:expr) => {
+    impl std::ops::$name for D { type Output = D; fn $method(self, b: D) -> D { $f(self, b) } }
+} }
+rule!(Add, add, |a: D, b: D| D(a.0 + b.0, a.1 + b.1));
+rule!(Sub, sub, |a: D, b: D| D(a.0 - b.0, a.1 - b.1));
+rule!(Mul, mul, |a: D, b: D| D(a.0 * b.0, a.1 * b.0 + a.0 * b.1));
+rule!(Div, div, |a: D, b: D| D(a.0 / b.0, (a.1 * b.0 - a.0 * b.1) / (b.0 * b.0)));
+impl element::Number for D { fn of(value: f64) -> D { D(value as f32, 0.0) } }
+fn main() {
+    let mut u = [[D(0.0, 0.0)]; element::DIM];
+    element::tabulate(&[D(0.0, 0.0), D(0.0, 0.0), D(1.0, 1.0)], &mut u);
+    u.iter().for_each(|row| print!("{:.5} ", row[0].1));
+}
+"""
+
+
+def test_rust_with_dual_floats_at_the_apex(tmp_path):
+    write_source(tmp_path, feecdb.get("Y-", 3, 0, 1), "rust", "element")
+    (tmp_path / "main.rs").write_text(DUAL_FLOATS)
+    succeed(tool("rustc"), "main.rs", cwd=tmp_path)
+    slopes = succeed("./main", cwd=tmp_path).split()
+    assert list(map(float, slopes)) == [-0.75, -0.25, -0.25, 0.25, 1]
+
+
 def test_octave(tmp_path):
     octave, cases = tool("octave-cli", package="octave"), write_cases(tmp_path, "matlab").values()
     # With this warning as an error, Octave refuses its own extensions of MATLAB's operators.
