@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import Cell, Face, faces_by_shape
+from feecdb.calculus.cells import Cell, Face, face_shapes
 from feecdb.calculus.charts import chart_of
 from feecdb.calculus.forms import Form
 from feecdb.calculus.indices import Index, alternators
@@ -103,10 +103,10 @@ def _on_a_box(element: Element, dof: int) -> str:
     cell, face = element.cell, core_of(element).face_of_dof(dof)
     shape = cell.face_shape(face)
     place = dof - element.face_dofs[shape.n][cell.faces(shape.n).index(face)].start
-    group = f"boxes/{list(faces_by_shape(cell)).index(shape)}"
+    arrays = core_of(element).record.arrays
+    kind = arrays["faces/shape"][list(face_shapes(cell)).index(face)]
     corner, lengths, component = (
-        core_of(element).record.arrays[f"{group}/{name}"][place]
-        for name in ("corners", "lengths", "components")
+        arrays[f"boxes/{kind}/{name}"][place] for name in ("corners", "lengths", "components")
     )
     origin, axes = cell.face_map(face)
     start, end = origin + axes @ corner, origin + axes @ (corner + lengths)

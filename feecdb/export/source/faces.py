@@ -1,6 +1,6 @@
 """An element's faces, and their orientation as a sorting network.
 
-docs/format.md finds a face's block of T by searching for reflections. Here each shape of face has
+docs/format.md finds a face's block of T by searching for reflections. Here each kind of face has
 one fixed list of moves, each taken or not, so that arrays of cells need no branch. Every generator
 is its own inverse, so the same moves with transposed generators give the transposed inverse of T.
 """
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from feecdb.calculus.cells import Cell, face_shapes, faces_by_shape, factor_vertices
+from feecdb.calculus.cells import Cell, face_shapes, factor_vertices
 from feecdb.calculus.indices import Index, shifted
 from feecdb.export.source.polynomials import Polynomial, exact_rows
 from feecdb.records.record import Record
@@ -30,19 +30,16 @@ class Move(NamedTuple):
 class Face(NamedTuple):
     """A face with its DOFs, and the moves that orient it."""
 
-    shape: Cell
+    #: The number of its group ``shapes/<s>`` in the record.
+    kind: int
+    dimension: int
     vertices: Index
     dofs: range
     moves: range
 
-    @property
-    def dimension(self) -> int:
-        """That of its shape."""
-        return self.shape.n
-
 
 class Faces(NamedTuple):
-    """All faces in order, the moves of each shape, and the rows of the moves' matrices."""
+    """All faces in order, the moves of each kind, and the rows of the moves' matrices."""
 
     faces: list[Face]
     moves: list[Move]
@@ -83,30 +80,32 @@ def _bubble_sort(first: int, last: int) -> list[int]:
 def describe_faces(record: Record) -> Faces:
     """Read the faces and the generators of their orientation."""
     cell, offsets = record.key.cell, record.arrays["faces/dof_offsets"].tolist()
-    dofs = dict(zip(face_shapes(cell), map(range, offsets, offsets[1:]), strict=True))
+    kinds = record.arrays["faces/shape"].tolist()
+    faces: list[Face] = []
     moves: list[Move] = []
     generators: list[list[Polynomial]] = []
-    moves_of = {}
-    for number, (shape, (example, *_)) in enumerate(faces_by_shape(cell).items()):
-        size, first_move = len(dofs[example]), len(moves)
-        if size and 0 < shape.n < cell.n:
-            reflections = record.arrays[f"shapes/{number}/reflections"].tolist()
+    moves_of: dict[int, range] = {}
+    for number, (vertices, shape) in enumerate(face_shapes(cell).items()):
+        kind, dofs = kinds[number], range(offsets[number], offsets[number + 1])
+        size, first_move = len(dofs), len(moves)
+        if kind not in moves_of and size and 0 < shape.n < cell.n:
+            reflections = record.arrays[f"shapes/{kind}/reflections"].tolist()
             for image, watched in _sorting_network(shape):
                 generator = len(generators) + reflections.index(list(image))
                 moves.append(Move(shape.name, image, watched, generator))
-            stacked = exact_rows(record.arrays, f"shapes/{number}/generators")
+            stacked = exact_rows(record.arrays, f"shapes/{kind}/generators")
             rows = [Polynomial.of(row, record.fact("exact")) for row in stacked]
             generators += [rows[first : first + size] for first in range(0, len(rows), size)]
-        moves_of[shape] = range(first_move, len(moves))
-    faces = [Face(s, face, dofs[face], moves_of[s]) for face, s in face_shapes(cell).items()]
+        moves_of.setdefault(kind, range(first_move, len(moves)))
+        faces.append(Face(kind, shape.n, vertices, dofs, moves_of[kind]))
     return Faces(faces, moves, generators)
 
 
 def alike(faces: list[Face]) -> Iterator[tuple[list[Face], range]]:
-    """Yield runs of faces of one shape that have DOFs, and their places in their dimension."""
+    """Yield runs of faces of one kind that have DOFs, and their places in their dimension."""
     for _, of_one_dimension in groupby(faces, lambda face: face.dimension):
         first = 0
-        for _, group in groupby(of_one_dimension, lambda face: face.shape):
+        for _, group in groupby(of_one_dimension, lambda face: face.kind):
             run = list(group)
             if run[0].dofs:
                 yield run, range(first, first + len(run))
