@@ -76,8 +76,11 @@ def _derivative(element: Element, base: int) -> str:
 def _paragraphs(description: Description, base: int) -> Iterator[tuple[str, str]]:
     element, rule = description.element, description.rule
     yield "Cell", _cell(element, base)
-    jacobian = "J is the Jacobian of the map to that cell."
-    yield "Values", f"{_form('u', element.n, element.k, element.proxy, base)} {jacobian}"
+    mapping = (
+        "J is the Jacobian of the map to that cell. push_forward gives the components there, and "
+        "to_proxy then gives any vector that they stand for."
+    )
+    yield "Values", f"{_form('u', element.n, element.k, element.proxy, base)} {mapping}"
     yield "d", _derivative(element, base)
     yield from description.recurrence.notes
     faces = (

@@ -48,14 +48,14 @@ _MATLAB = """
 """
 #: A file of one of these names would hide a function that it calls, or clash with its own.
 _MATLAB_FUNCTIONS = """
-    cell double error false full isempty isequal ismatrix isvector min ones permute repmat reshape
-    size sparse sum true zeros
+    cat cell double error false full isempty isequal ismatrix isvector min ones permute repmat
+    reshape size sparse sum true zeros
     modes u_table du_table partials_table partials_sums partials_products
     multiply transform sparse_rows
     quadrature_table face_table move_table step_table u_sums du_sums u_products du_products
     tabulate tabulate_d tabulate_derivatives face_count face quadrature orient
-    orient_inverse_transpose orientation N K R DIM COMPONENTS D_COMPONENTS VERTICES
-    QUADRATURE_DEGREE
+    orient_inverse_transpose orientation push_forward to_proxy
+    N K R DIM COMPONENTS D_COMPONENTS VERTICES QUADRATURE_DEGREE
 """
 _RESERVED = {
     "cpp": set(_CPP.split()),

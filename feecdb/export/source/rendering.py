@@ -17,6 +17,7 @@ from feecdb.element.element import Element
 from feecdb.export.source.description import Description, Table
 from feecdb.export.source.faces import alike
 from feecdb.export.source.head import as_ascii, head
+from feecdb.export.source.maps import Maps
 from feecdb.export.source.names import C_LIBRARY_NAMES
 from feecdb.export.source.polynomials import Polynomial
 from feecdb.export.source.short_sums import ShortSum, short_sums
@@ -117,7 +118,9 @@ def _templates() -> Environment:
         keep_trailing_newline=True,
     )
     filters: dict[str, Any] = {
+        "filled": _filled,
         "listed": _listed,
+        "maps": Maps,
         "alike": alike,
         "label": _label,
         "remainders": _remainders,

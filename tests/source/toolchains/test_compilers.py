@@ -56,6 +56,8 @@ template <class T> __global__ void kernel(const long *ids, T *out) {{
     const T weight = quadrature(threadIdx.x, x);
     tabulate(x, u);
     orient(ids, u, components);
+    push_forward(out, u);
+    to_proxy(u);
     out[0] = weight * u[face(1, threadIdx.x % face_count(1)).first_dof];
     tabulate_d(x, du);
     orient_inverse_transpose(ids, du, d_components);
