@@ -1,68 +1,21 @@
-"""The exact basis in LaTeX."""
+"""An element in LaTeX: its names, its exact basis as forms and as vectors, and its DOFs."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
-from typing import Any
+import re
+from collections.abc import Iterator, Sequence
 
-from feecdb.calculus.indices import Index
 from feecdb.element.core import core_of
 from feecdb.element.element import Element
 from feecdb.errors import TooLarge
 from feecdb.exact.formulas import Terms, most_terms, to_read
+from feecdb.export.latex_dofs import face_name, functional, parametrisation
+from feecdb.export.latex_terms import pieces, variable_names
+from feecdb.export.source.maps import proxy_entries
+from feecdb.naming.classical import classical_names
 
-#: About 200 pages.
+#: About 200 pages of forms.
 MAX_TERMS = 100_000
-
-
-def pieces(names: list[str], form: Iterable[tuple[Index, Terms]]) -> list[str]:
-    """Write a form, given by its alternators' terms, as pieces between which a line may break."""
-    result: list[str] = []
-    for sigma, component in form:
-        terms = [_term(names, *term) for term in sorted(component.items(), key=_by_degree)]
-        if sigma and terms:
-            alternator = r" \wedge ".join(f"d{names[i]}" for i in sigma)
-            if len(terms) > 1:
-                terms[0], terms[-1] = f"+ ({terms[0].removeprefix('+ ')}", f"{terms[-1]})"
-            terms[-1] = f"{terms[-1]}\\,{alternator}".replace(" 1\\,", " ")
-        result += terms
-    return [result[0].removeprefix("+ "), *result[1:]]
-
-
-def variable_names(n: int) -> list[str]:
-    """Name the coordinates."""
-    return list("xyz"[:n]) if n <= 3 else [f"x_{{{i}}}" for i in range(n)]
-
-
-def _by_degree(term: tuple[Index, Any]) -> tuple[int, list[int]]:
-    return -sum(term[0]), [-a for a in term[0]]
-
-
-def _power(base: str, exponent: int) -> str:
-    return base if exponent == 1 else f"{base}^{{{exponent}}}"
-
-
-def number(size: Fraction | float) -> str:
-    """Write a positive coefficient; a rounded one, with six digits."""
-    if isinstance(size, float):
-        digits, _, exponent = f"{size:.6g}".partition("e")
-        return rf"{digits} \cdot 10^{{{int(exponent)}}}" if exponent else digits
-    return (
-        rf"\frac{{{size.numerator}}}{{{size.denominator}}}" if size.denominator > 1 else str(size)
-    )
-
-
-def _term(names: list[str], alpha: Index, coefficient: Fraction | float) -> str:
-    powers = [_power(x, a) for x, a in zip(names, alpha, strict=True) if a > 0]
-    has_pole = bool(alpha) and alpha[-1] < 0
-    if has_pole:
-        pole = f"1 - {names[-1]}" if alpha[-1] == -1 else _power(f"(1 - {names[-1]})", -alpha[-1])
-        powers = [rf"\frac{{{' '.join(powers) or 1}}}{{{pole}}}"]
-    size = [] if powers and abs(coefficient) == 1 else [number(max(coefficient, -coefficient))]
-    # Without the dot, the bars of two fractions would join, and 2 x/y would look like 2 + x/y.
-    dot = [r"\cdot"] if size and has_pole else []
-    return " ".join(["+" if coefficient > 0 else "-", *size, *dot, *powers])
 
 
 def formulas(element: Element, dofs: Sequence[int]) -> list[list[str]]:
@@ -76,26 +29,76 @@ def count_terms(element: Element) -> int:
     return most_terms(core_of(element).record)
 
 
+def _text(text: str) -> str:
+    """Keep LaTeX from reading any character of a name as a command."""
+    plain = re.sub(r"[#$%&<>\\^_{|}~]", lambda found: rf"\texttt{{\char{ord(found[0])}}}", text)
+    return plain.replace("×", r"$\times$")
+
+
+def _about(element: Element) -> Iterator[str]:
+    names = classical_names(element.key, synonyms=True, proxy=element.proxy)
+    yield _text(
+        f"The finite element {element.key} in {element.sobolev}, in the variant {element.variant}."
+        + f" It is also called {', '.join(names)}." * bool(names)
+    )
+    yield rf"Fingerprint: {{\footnotesize\texttt{{{element.fingerprint}}}}}"
+    points = (", ".join(map(str, x)) for x in element.cell.vertices.astype(int))
+    vertices = ", ".join(f"{i}:~$({point})$" for i, point in enumerate(points))
+    yield (
+        f"The cell $T$ has the vertices {vertices}, "
+        r"and a face $f$ is named by its vertices. The basis function $\varphi_i$ is dual to the "
+        r"degree of freedom $\ell_i$."
+    )
+    if _has_vectors(element):
+        yield r"The vector field $v_i$ is the proxy of the form $\varphi_i$."
+
+
+def _has_vectors(element: Element) -> bool:
+    return element.proxy in ("curl", "div") and element.n > 1
+
+
+def _vector(element: Element, form: list[Terms]) -> str:
+    entries = []
+    for sign, component in proxy_entries(element):
+        signed: Terms = {alpha: sign * c for alpha, c in form[component].items()}
+        entries.append(" ".join(pieces(variable_names(element.n), [((), signed)])))
+    return r",\allowbreak\; ".join(entries)
+
+
+def _functions(element: Element) -> Iterator[str]:
+    """Write the paragraphs of each face: its heading, and its DOFs with their functions."""
+    cell, core, names = element.cell, core_of(element), variable_names(element.n)
+    last_face = None
+    for i, form in enumerate(to_read(core.record, range(element.dim))):
+        if (face := core.face_of_dof(i)) != last_face:
+            yield rf"\subsection*{{On ${face_name(cell, face)}$}}"
+            has_moments = core.record.fact("functionals") == "moments"
+            if has_moments and (coordinates := parametrisation(cell, face)):
+                yield f"Here ${coordinates}$."
+        last_face = face
+        dof = " ".join(functional(element, i)) or r"\mbox{a long sum, which the JSON format has}"
+        function = " ".join(pieces(names, zip(element.components, form, strict=True)))
+        yield rf"\smallskip\hangindent=3em $\ell_{{{i}}}(u) = {dof}$"
+        yield rf"\hangindent=3em $\varphi_{{{i}}} = {function}$"
+        if _has_vectors(element):
+            yield rf"\hangindent=3em $v_{{{i}}} = ({_vector(element, form)})$"
+
+
 def document(element: Element) -> str:
-    """Write the whole basis as a document that compiles by itself."""
-    if (terms := element.dim * most_terms(core_of(element).record)) > MAX_TERMS:
+    """Write the whole element as a document that compiles by itself."""
+    if (terms := element.dim * count_terms(element)) > MAX_TERMS:
         raise TooLarge(
             f"the basis of {element.key} has up to {terms:,} terms, and the limit for LaTeX is "
             f"{MAX_TERMS:,}; the json format has the exact basis of any element"
         )
-    cell = element.cell.name.replace("×", r"$\times$")
-    functions = [
-        rf"\hangindent=3em $\varphi_{{{i}}} = {' '.join(form)}$"
-        for i, form in enumerate(formulas(element, range(element.dim)))
-    ]
     return "\n".join(
         [
             r"\documentclass{article}",
             r"\setlength{\parskip}{1ex}",
             r"\begin{document}",
             r"\raggedright",
-            rf"\section*{{${element.key.latex}$ on the {cell}}}",
-            "\n\n".join(functions),
+            rf"\section*{{${element.key.latex}$ on the {_text(element.cell.name)}}}",
+            "\n\n".join([*_about(element), *_functions(element)]),
             r"\end{document}" + "\n",
         ]
     )

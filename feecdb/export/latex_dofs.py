@@ -13,7 +13,7 @@ from feecdb.element.core import core_of
 from feecdb.element.element import Element
 from feecdb.exact.dof_formulas import weights_of
 from feecdb.exact.formulas import Terms
-from feecdb.export.latex import pieces, variable_names
+from feecdb.export.latex_terms import pieces, variable_names
 
 #: The most characters of a DOF that is written out.
 _LONGEST = 2500
@@ -39,12 +39,13 @@ def _inner_product(element: Element, dof: int) -> str:
     face = core_of(element).face_of_dof(dof)
     if any(dofs.start == dof for dofs in element.face_dofs[element.k]):
         return ""
-    phi, where = rf"\varphi_{{{dof}}}", _name(element.cell, face)
+    phi, where = rf"\varphi_{{{dof}}}", face_name(element.cell, face)
     is_closed = dof not in core_of(element).record.arrays["d/indices"]
     return f"(u, {phi})_{{{where}}}" if is_closed else f"(du, d{phi})_{{{where}}}"
 
 
-def _name(cell: Cell, face: Face) -> str:
+def face_name(cell: Cell, face: Face) -> str:
+    """Name a face by its vertices, and the cell itself T."""
     return "T" if len(face) == len(cell.vertices) else f"f_{{{','.join(map(str, face))}}}"
 
 
@@ -64,7 +65,7 @@ def parametrisation(cell: Cell, face: Face) -> str:
     t = chart_of(cell).on_face(shape).coordinates()
     origin, axes = (array.astype(int).tolist() for array in cell.face_map(face))
     x = [Form.affine(c, row).substitute(t, shape.n) for c, row in zip(origin, axes, strict=True)]
-    written = (" ".join(_pieces(names, each)) if each.terms else "0" for each in x)
+    written = (" ".join(_pieces(names, each)) for each in x)
     return f"({', '.join(variable_names(cell.n))}) = ({', '.join(written)})"
 
 
@@ -80,7 +81,7 @@ def _moment(cell: Cell, face: Face, q: Form) -> list[str]:
     if len(face) == 1:
         factor = {"1": "", "- 1": "-"}.get(weight[0], rf"{weight[0]}\,")
         return [f"{factor}u({_point(cell.vertices[face[0]])})"]
-    integral = rf"\int_{{{_name(cell, face)}}} u"
+    integral = rf"\int_{{{face_name(cell, face)}}} u"
     if weight == ["1"]:
         return [integral]
     if len(weight) > 1 or weight[0].startswith("-"):

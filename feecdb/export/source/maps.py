@@ -13,6 +13,12 @@ from feecdb.element.element import Element
 from feecdb.element.maps import proxy_matrix
 
 
+def proxy_entries(element: Element) -> list[tuple[int, int]]:
+    """Give each entry of the vector proxy as a sign and the number of a component."""
+    columns = proxy_matrix(element.proxy, element.n, element.k).T
+    return [(int(column.sum()), int(abs(column).argmax())) for column in columns]
+
+
 class Maps:
     """The formulas in one language.
 
@@ -33,11 +39,10 @@ class Maps:
         self.determinant = self._minor(self._axes, self._axes) if self.cofactors else None
         #: The entries of the vector.
         self.proxy = [
-            self._signed(column.sum(), component % (base + abs(column).argmax()))
-            for column in proxy_matrix(element.proxy, element.n, element.k).T
+            self._signed(sign, component % (base + i)) for sign, i in proxy_entries(element)
         ]
 
-    def _signed(self, sign: float, value: str) -> str:
+    def _signed(self, sign: int, value: str) -> str:
         """Multiply by ±1, since a user's number type need have no unary minus."""
         return value if sign > 0 else f"{self._number % -1} * {value}"
 
