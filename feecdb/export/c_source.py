@@ -29,7 +29,7 @@ _PARAMETERS = "(feecdb_element **element)"
 
 def default_name(element: Element) -> str:
     """Give a name such as ``pminus_3_1_2``."""
-    return id_of(element).stem.replace("-", "minus").replace(".", "_").lower()
+    return identifier(id_of(element).stem.replace("-", "minus")).lower()
 
 
 def identifier(text: str) -> str:
@@ -57,7 +57,7 @@ def _definition(variable: str, array: Array) -> Iterator[str]:
 def library_arrays(element: Element) -> Iterator[tuple[str, str, Array]]:
     """List the name, type and data of each attribute and dataset. Text is held as its bytes."""
     record = standalone(element)
-    contents = {**record.attributes, "format_version": record.id.format, **record.arrays}
+    contents = {**record.attributes, "format_version": record.format, **record.arrays}
     for name, value in sorted(contents.items()):
         if name in _OF_THE_BUILD or _LEFT_OUT.fullmatch(name):
             continue

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import Cell, Face, face_shapes
+from feecdb.calculus.cells import Cell, Face
 from feecdb.calculus.charts import chart_of
 from feecdb.calculus.forms import Form
 from feecdb.calculus.indices import Index, alternators
@@ -23,7 +23,7 @@ def functional(element: Element, dof: int) -> list[str]:
     """Write a DOF in pieces between which a line may break, or in none if it is too long."""
     if core_of(element).record.fact("functionals") != "moments":
         return [_on_a_box(element, dof)]
-    if element.variant == "split" and (product := _inner_product(element, dof)):
+    if core_of(element).record.has_closed_functions and (product := _inner_product(element, dof)):
         return [product]
     weights = weights_of(core_of(element).record, dof)
     result: list[str] = []
@@ -102,12 +102,11 @@ def _point(x: Array) -> str:
 def _on_a_box(element: Element, dof: int) -> str:
     """Write a component's value at a node, or the integral over a piece of the grid."""
     cell, face = element.cell, core_of(element).face_of_dof(dof)
-    shape = cell.face_shape(face)
-    place = dof - element.face_dofs[shape.n][cell.faces(shape.n).index(face)].start
-    arrays = core_of(element).record.arrays
-    kind = arrays["faces/shape"][list(face_shapes(cell)).index(face)]
+    record = core_of(element).record
+    kind, shape, _ = next(kind for kind in record.face_kinds if face in kind.faces)
+    place, group = dof - record.face_dofs[face].start, f"boxes/{kind}"
     corner, lengths, component = (
-        arrays[f"boxes/{kind}/{name}"][place] for name in ("corners", "lengths", "components")
+        record.arrays[f"{group}/{name}"][place] for name in ("corners", "lengths", "components")
     )
     origin, axes = cell.face_map(face)
     start, end = origin + axes @ corner, origin + axes @ (corner + lengths)

@@ -65,7 +65,7 @@ def standalone(element: Element) -> Record:
     cell, degree = element.cell, attributes["table_degree"]
     sign_of = dict(zip(cell.faces(cell.n - 1), cell.facet_signs, strict=True))
     arrays = {**stored, "faces/sign": np.array([sign_of.get(f, 0) for f in face_shapes(cell)])}
-    if has_dense_table(element.key, degree):
+    if has_dense_table(element, degree):
         arrays |= {
             name: rows(slice(None)) for name, _, rows in _trace_tables(element, Rule(degree))
         }
@@ -83,7 +83,7 @@ def _check_size(element: Element, size: int) -> None:
 def write_with_tables(element: Element, path: str, degrees: Sequence[int], kind: str) -> None:
     """Write the HDF5 file with dense tables at some degrees, or the default, in slabs."""
     degrees = sorted(set(map(check_degree, degrees))) or [core_of(element).rule(None, kind).degree]
-    _check_size(element, sum(sum(table_bytes(element.key, q).values()) for q in degrees))
+    _check_size(element, sum(sum(table_bytes(element, q).values()) for q in degrees))
     (whole,) = element.cell.faces(element.n)
     added: list[_Dataset] = []
     for rule in (core_of(element).rule(degree, kind) for degree in degrees):

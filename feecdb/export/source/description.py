@@ -59,12 +59,12 @@ class Table(NamedTuple):
 
 def count_numbers(element: Element, degree: int | None = None) -> int:
     """Count the numbers in the basis, the orientation and the rule, without derivatives."""
-    core, key = core_of(element), element.key
+    core = core_of(element)
     record, rule = core.record, core.rule(degree, "gauss")
     matrices = ("/coefficients/indices", "/generators/indices")
     entries = sum(len(record.arrays[name]) for name in record.arrays if name.endswith(matrices))
     products = record.arrays["product/rows"].size
-    return entries + products + (key.n + 1) * count_points(key.cell, rule.degree)
+    return entries + products + (element.n + 1) * count_points(element.cell, rule.degree)
 
 
 class Description:

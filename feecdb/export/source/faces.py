@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from feecdb.calculus.cells import Cell, face_shapes, factor_vertices
+from feecdb.calculus.cells import Cell, factor_vertices
 from feecdb.calculus.indices import Index, shifted
 from feecdb.export.source.polynomials import Polynomial, exact_rows
 from feecdb.records.record import Record
@@ -79,16 +79,13 @@ def _bubble_sort(first: int, last: int) -> list[int]:
 
 def describe_faces(record: Record) -> Faces:
     """Read the faces and the generators of their orientation."""
-    cell, offsets = record.key.cell, record.arrays["faces/dof_offsets"].tolist()
-    kinds = record.arrays["faces/shape"].tolist()
-    faces: list[Face] = []
+    dofs = record.face_dofs
+    faces: dict[Index, Face] = {}
     moves: list[Move] = []
     generators: list[list[Polynomial]] = []
-    moves_of: dict[int, range] = {}
-    for number, (vertices, shape) in enumerate(face_shapes(cell).items()):
-        kind, dofs = kinds[number], range(offsets[number], offsets[number + 1])
-        size, first_move = len(dofs), len(moves)
-        if kind not in moves_of and size and 0 < shape.n < cell.n:
+    for kind, shape, members in record.face_kinds:
+        size, first_move = len(dofs[members[0]]), len(moves)
+        if size and 0 < shape.n < record.n:
             reflections = record.arrays[f"shapes/{kind}/reflections"].tolist()
             for image, watched in _sorting_network(shape):
                 generator = len(generators) + reflections.index(list(image))
@@ -96,9 +93,9 @@ def describe_faces(record: Record) -> Faces:
             stacked = exact_rows(record.arrays, f"shapes/{kind}/generators")
             rows = [Polynomial.of(row, record.fact("exact")) for row in stacked]
             generators += [rows[first : first + size] for first in range(0, len(rows), size)]
-        moves_of.setdefault(kind, range(first_move, len(moves)))
-        faces.append(Face(kind, shape.n, vertices, dofs, moves_of[kind]))
-    return Faces(faces, moves, generators)
+        own_moves = range(first_move, len(moves))
+        faces |= {face: Face(kind, shape.n, face, dofs[face], own_moves) for face in members}
+    return Faces([faces[face] for face in dofs], moves, generators)
 
 
 def alike(faces: list[Face]) -> Iterator[tuple[list[Face], range]]:
