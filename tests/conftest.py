@@ -14,7 +14,7 @@ import pytest
 from hypothesis import settings
 from support.c_element import CElement, shared_library
 from support.processes import TOKEN, serving
-from support.releases import install_release
+from support.releases import installed_release
 
 import feecdb
 from feecdb.cli.app import main
@@ -108,9 +108,15 @@ def index_url(request, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def release_0_2(tmp_path_factory):
+def release_0_2():
     """Version 0.2 itself, to run in other processes."""
-    return install_release("0.2", tmp_path_factory.mktemp("release"))
+    return installed_release("0.2")
+
+
+@pytest.fixture(scope="session")
+def release_0_3():
+    """Version 0.3 itself, to run in other processes."""
+    return installed_release("0.3")
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.elements import assert_close
 from support.processes import TOKEN, python, serving
-from support.releases import install_release
+from support.releases import installed_release
 
 import feecdb
 
@@ -50,9 +50,9 @@ assert feecdb.get("W-", 3, 0, 1).dim == 6
 
 
 @pytest.fixture(scope="module")
-def release(tmp_path_factory):
+def release():
     """The settings under which a process imports the release."""
-    return install_release("0.1", tmp_path_factory.mktemp("release")).settings
+    return installed_release("0.1").settings
 
 
 def add_what_is_new(root):

@@ -1,11 +1,11 @@
 """Version 0.2 passes over the variants that came after it, and its C library opens them."""
 
-import shlex
-
 import numpy as np
 import pytest
 from support.elements import assert_close
-from support.processes import TOKEN, run, serving
+from support.processes import TOKEN, serving
+from support.released_libraries import compiled_library, link_and_run
+from support.releases import succeed
 from support.requirements import tool
 
 import feecdb
@@ -103,20 +103,16 @@ def test_its_service_passes_over_them(release_0_2, shared_store, tmp_path):
 
 def test_its_c_library_opens_them(release_0_2, shared_store, tmp_path):
     tool("h5cc")
-    hdf5 = shlex.split(run(tool("pkg-config"), "--cflags", "--libs", "hdf5").stdout)
-    release_0_2.feecdb("library", tmp_path / "library")
+    library = compiled_library(release_0_2)
     (tmp_path / "main.c").write_text(PRINT_A_TABLE)
-    sources = "main.c", "library/feecdb.c"
-    built = run(tool("cc"), "-DFEECDB_HDF5", "-Ilibrary", *sources, *hdf5, "-lm", cwd=tmp_path)
-    assert built.returncode == 0, built.stderr
-
+    succeed(tool("cc"), "-c", f"-I{library}", "main.c", cwd=tmp_path)
     paths = [
         next(shared_store.glob(f"elements/*/{feecdb.Key(*key).stem}.{v}.h5")) for key, v in NEW
     ]
-    lines = run("./a.out", *paths, cwd=tmp_path).stdout.splitlines()
+    lines = link_and_run("cc", ["main.o"], library, paths, tmp_path)
     for (key, variant), line in zip(NEW, lines, strict=True):
         element, point = feecdb.Client(shared_store).get(*key, variant=variant), [[0.25, 0.125]]
-        name, *numbers = line.split()
+        name, *numbers = line
         expected = np.append(element.tabulate(point), element.tabulate_d(point))
         assert name == variant
         assert_close(np.array(numbers, float), expected)

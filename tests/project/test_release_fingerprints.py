@@ -41,3 +41,12 @@ def test_the_families_and_variants_of_0_2(variant):
     elements = [element for element in fingerprints if element.variant == variant]
     assert elements
     assert_unchanged(elements, fingerprints)
+
+
+@pytest.mark.parametrize("variant", ["split", "fdm"])
+def test_the_variants_of_0_3(variant):
+    fingerprints = released_fingerprints("fingerprints_0_3.txt")
+    assert len(fingerprints) == 218
+    elements = [element for element in fingerprints if element.variant == variant]
+    assert elements
+    assert_unchanged(elements, fingerprints)
