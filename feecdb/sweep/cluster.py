@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 from feecdb._version import __version__
 from feecdb.errors import StoreError, require
 from feecdb.naming.keys import ElementId
 from feecdb.store.folder import Folder
-from feecdb.sweep.workers import Outcome, Submit, Task, Workers
+from feecdb.sweep.workers import Outcome, Task, Workers, guarded
 
 CONNECT_SECONDS, FIRST_WORKER_SECONDS = 10, 60
 
@@ -31,8 +33,6 @@ class Cluster(Workers):
             raise StoreError(f"cannot reach the Dask scheduler at {address}: {error}") from None
         try:
             self._check_workers(folder)
-            # The tasks in flight; the spare ones are for workers that join later.
-            super().__init__(2 * sum(self._client.nthreads().values()) + 32)
         except BaseException:
             self.close()
             raise
@@ -73,15 +73,34 @@ class Cluster(Workers):
         if faults := [f"worker {name} {fault}" for name, fault in replies.items() if fault]:
             raise StoreError("the sweep was not begun: " + "; ".join(faults))
 
-    @contextmanager
-    def _pool(self, size: int) -> Iterator[Submit]:
-        yield lambda work: self._client.submit(work, key=f"feecdb-{os.urandom(8).hex()}")
+    def _attempt(
+        self, task: Task, elements: list[ElementId], suspects: list[ElementId]
+    ) -> Generator[Outcome, None, None]:
+        """Queue all the elements at once, in order, so that a worker that joins finds work."""
+        from distributed import as_completed
 
-    def map(self, task: Task, elements: Sequence[ElementId]) -> Generator[Outcome, None, None]:
-        """Yield an outcome for every element. Dask moves a dead worker's tasks to the others."""
+        def submit(place: int, element: ElementId) -> Any:
+            key = f"feecdb-{os.urandom(8).hex()}"
+            return self._client.submit(partial(guarded, task, element), key=key, priority=-place)
+
+        with self._connection():
+            futures = {submit(place, element): element for place, element in enumerate(elements)}
+            death = None
+            for future in as_completed(list(futures), loop=self._client.loop):
+                element = futures.pop(future)
+                try:
+                    yield future.result()
+                except self.deaths as error:  # Dask has moved it from worker to worker in vain.
+                    suspects.append(element)
+                    death = error
+            if death:
+                raise death
+
+    @contextmanager
+    def _connection(self) -> Iterator[None]:
         try:
-            yield from super().map(task, elements)
-        except (CancelledError, OSError, self._closed) as error:
+            yield
+        except (CancelledError, OSError, self._closed):
             raise StoreError(
-                f"lost the Dask scheduler at {self._address} ({error}); what is finished is stored"
+                f"lost the Dask scheduler at {self._address}; what is finished is stored"
             ) from None

@@ -99,15 +99,15 @@ class Workers:
         """Yield an outcome for every element, as each is finished."""
         waiting = dict.fromkeys(elements)
         while waiting:
-            started: list[ElementId] = []
+            suspects: list[ElementId] = []
             try:
-                with closing(self._attempt(task, list(waiting), started)) as outcomes:
+                with closing(self._attempt(task, list(waiting), suspects)) as outcomes:
                     for outcome in outcomes:
                         del waiting[outcome.element]
                         yield outcome
             except self.deaths:
-                # Any task in flight may be the cause, so each gets one more try on its own.
-                for element in [e for e in started if e in waiting] or [next(iter(waiting))]:
+                # Any of these may be the cause, so each gets one more try on its own.
+                for element in [e for e in suspects if e in waiting] or [next(iter(waiting))]:
                     del waiting[element]
                     yield self._alone(task, element)
 
@@ -119,12 +119,14 @@ class Workers:
         return outcome
 
     def _attempt(
-        self, task: Task, elements: list[ElementId], started: list[ElementId]
+        self, task: Task, elements: list[ElementId], suspects: list[ElementId]
     ) -> Generator[Outcome, None, None]:
+        """Yield outcomes until a worker dies, and add each task that is begun to `suspects`."""
+
         def calls() -> Iterator[Any]:
             for element in elements:
-                started.append(element)
-                yield delayed(_guarded)(task, element)
+                suspects.append(element)
+                yield delayed(guarded)(task, element)
 
         # With n_jobs=1 joblib would work in this process, where a crash takes everything along.
         options = {"n_jobs": max(self.jobs, 2), "pre_dispatch": self.jobs, "batch_size": 1}
@@ -141,7 +143,8 @@ class Workers:
                     outcomes.throw(_Abandoned())
 
 
-def _guarded(task: Task, element: ElementId) -> Outcome:
+def guarded(task: Task, element: ElementId) -> Outcome:
+    """Run a task, and turn its error into an outcome."""
     try:
         return Outcome(element, task(element))
     except (FeecError, OSError) as error:

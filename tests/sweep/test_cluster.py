@@ -4,6 +4,8 @@ import os
 import re
 import shutil
 import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -75,6 +77,27 @@ def test_a_task_that_kills_every_worker_fails_alone(dask, root):
         }
     assert "worker died" in outcomes[2].error
     assert not {None, os.getpid()} & {outcomes[1].result, outcomes[3].result}
+
+
+def test_workers_that_join_a_sweep_are_all_used(dask, root, tmp_path):
+    begun = tmp_path / "begun"
+    begun.mkdir()
+
+    def task(number):
+        """Keep a thread busy until all 129 are, and tell if they came to be."""
+        (begun / str(number)).touch()
+        deadline = time.monotonic() + 60
+        while len(os.listdir(begun)) < 129 and time.monotonic() < deadline:
+            time.sleep(0.2)
+        return time.monotonic() < deadline
+
+    dask.add_workers(1)
+    with closing(cluster.Cluster(dask.address, Folder(str(root)))) as workers:
+        with ThreadPoolExecutor(1) as thread:
+            outcomes = thread.submit(list, workers.map(task, range(200)))
+            assert wait_for(lambda: os.listdir(begun)) == ["0"]
+            dask.add_workers(1, "--nthreads", 128)
+        assert [outcome.result for outcome in outcomes.result()] == [True] * 200
 
 
 def test_a_worker_with_another_version_is_reported_first(dask, root, tmp_path, cli):
