@@ -6,6 +6,7 @@ import logging
 import os
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -17,11 +18,15 @@ from feecdb.index.indexed_folder import IndexedFolder
 from feecdb.records.reports import Progress
 from feecdb.service.limits import MAX_QUEUED_SWEEPS
 from feecdb.service.models import Failure, Sweep, SweepRequest
+from feecdb.sweep.cluster import UnfitWorker
 from feecdb.sweep.plan import Plan, make_plan
 from feecdb.sweep.run import run_sweep
 
 _log = logging.getLogger("uvicorn.error")
 _KEPT_FINISHED = 256
+#: How long a sweep waits for the scheduler or the database to come back, and how long one build
+#: does, whose client can build it instead.
+SWEEP_PATIENCE_SECONDS, BUILD_PATIENCE_SECONDS = 600, 30
 
 
 class _Stopping(Exception):
@@ -35,7 +40,7 @@ class Sweeps:
         self._indexed, self.jobs, self._scheduler = indexed, jobs, scheduler
         # One element is what a client is waiting for, so it does not queue behind a long sweep.
         self._long, self._single = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
-        self._lock, self._is_stopping = threading.Lock(), False
+        self._lock, self._stopping = threading.Lock(), threading.Event()
         self._active: dict[tuple[object, ...], str] = {}
         #: The latest state of each recent sweep, which outlives a database that is away.
         self._states: dict[str, Sweep] = {}
@@ -78,7 +83,7 @@ class Sweeps:
 
     def stop(self) -> None:
         """Leave off after the next element. The records stay unfinished, to be resumed."""
-        self._is_stopping = True
+        self._stopping.set()
         for executor in (self._long, self._single):
             executor.shutdown(cancel_futures=True)
 
@@ -112,6 +117,8 @@ class Sweeps:
 
         def note(progress: Progress) -> None:
             nonlocal sweep, due
+            if sweep.state == "running":
+                progress = _since_the_start(progress, sweep)
             failed = [
                 Failure(**key._asdict(), message=cause.replace(root, "…"))
                 for key, cause in progress.failed.items()
@@ -120,7 +127,7 @@ class Sweeps:
                 update=progress._asdict() | {"state": "running", "failed": failed}
             )
             self._states[sweep.id] = sweep
-            if self._is_stopping:
+            if self._stopping.is_set():
                 raise _Stopping
             if time.monotonic() > due:
                 with suppress(StoreError):
@@ -129,7 +136,7 @@ class Sweeps:
 
         error = None
         try:
-            run_sweep(self._indexed, plan, self.jobs, self._scheduler, note)
+            self._run_through_outages(plan, note)
         except _Stopping:
             return
         except Exception as fault:
@@ -143,6 +150,36 @@ class Sweeps:
         with self._lock:
             self._states[sweep.id] = sweep
             self._active.pop(_identity(plan), None)
+
+    def _run_through_outages(self, plan: Plan, note: Callable[[Progress], None]) -> None:
+        """Start a sweep again whenever the scheduler or the database has been away."""
+        patience = SWEEP_PATIENCE_SECONDS if len(plan.elements) > 1 else BUILD_PATIENCE_SECONDS
+        deadline: float | None = None
+
+        def on_progress(progress: Progress) -> None:
+            nonlocal deadline
+            deadline = None  # The outage is over.
+            note(progress)
+
+        while True:
+            try:
+                run_sweep(self._indexed, plan, self.jobs, self._scheduler, on_progress)
+                return
+            except StoreError as fault:
+                deadline = deadline or time.monotonic() + patience
+                if isinstance(fault, UnfitWorker) or time.monotonic() > deadline:
+                    raise
+                _log.warning("%s; trying again", fault)
+            if self._stopping.wait(1):
+                raise _Stopping
+
+
+def _since_the_start(progress: Progress, sweep: Sweep) -> Progress:
+    """Count as built whatever was stored since the sweep first began, restarts or not."""
+    skipped = min(progress.skipped, sweep.skipped)
+    built = progress.built + progress.skipped - skipped
+    fraction = max(progress.fraction, sweep.fraction)
+    return progress._replace(built=built, skipped=skipped, fraction=fraction)
 
 
 def _parse(document: str) -> Sweep:

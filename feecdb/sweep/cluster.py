@@ -15,11 +15,15 @@ from feecdb.naming.keys import ElementId
 from feecdb.store.folder import Folder
 from feecdb.sweep.workers import Outcome, Task, Workers, guarded
 
-CONNECT_SECONDS, FIRST_WORKER_SECONDS = 10, 60
+CONNECT_SECONDS, FIRST_WORKER_SECONDS = 10, 300
+
+
+class UnfitWorker(StoreError):
+    """A worker is set up wrongly, which waiting will not mend."""
 
 
 class Cluster(Workers):
-    """The workers of a Dask scheduler, each checked before any work is sent."""
+    """The workers of a Dask scheduler. Those that are there at the start are checked first."""
 
     def __init__(self, address: str, folder: Folder) -> None:
         distributed = require("distributed", "cluster")
@@ -42,12 +46,14 @@ class Cluster(Workers):
         self._client.close()
 
     def _check_workers(self, folder: Folder) -> None:
-        try:
-            self._client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
-        except TimeoutError:
-            raise StoreError(
-                f"the Dask scheduler at {self._address} got no worker in {FIRST_WORKER_SECONDS} s"
-            ) from None
+        with self._connection():
+            try:
+                self._client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
+            except TimeoutError:
+                raise StoreError(
+                    f"the Dask scheduler at {self._address} got no worker "
+                    f"in {FIRST_WORKER_SECONDS} s"
+                ) from None
 
         # A nested function travels as code, so it runs even where feecdb is not installed.
         def inspect(marker: str, version: str, root: str) -> str | None:
@@ -56,7 +62,7 @@ class Cluster(Workers):
 
             try:
                 feecdb = importlib.import_module("feecdb")
-            except ImportError as error:
+            except Exception as error:
                 return f"cannot import feecdb ({error})"
             if feecdb.__version__ != version:
                 return f"has feecdb version {feecdb.__version__}, not {version}"
@@ -69,15 +75,19 @@ class Cluster(Workers):
         stem = f"cluster-{os.urandom(4).hex()}"
         with folder.lock(stem), folder.scratch(stem) as marker:
             open(marker, "x").close()
-            replies = self._client.run(inspect, marker, __version__, folder.root, on_error="return")
+            with self._connection():
+                # A worker that is gone, as after a restart, does not answer and is no fault.
+                replies = self._client.run(
+                    inspect, marker, __version__, folder.root, on_error="ignore"
+                )
         if faults := [f"worker {name} {fault}" for name, fault in replies.items() if fault]:
-            raise StoreError("the sweep was not begun: " + "; ".join(faults))
+            raise UnfitWorker("the sweep was not begun: " + "; ".join(faults))
 
     def _attempt(
         self, task: Task, elements: list[ElementId], suspects: list[ElementId]
     ) -> Generator[Outcome, None, None]:
         """Queue all the elements at once, in order, so that a worker that joins finds work."""
-        from distributed import as_completed
+        as_completed = require("distributed", "cluster").as_completed
 
         def submit(place: int, element: ElementId) -> Any:
             key = f"feecdb-{os.urandom(8).hex()}"
