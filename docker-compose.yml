@@ -39,8 +39,8 @@ services:
 
   worker:
     <<: *feecdb
-    command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --no-dashboard, --dashboard-address, "127.0.0.1:8790",
-              --preload, /app/workers/preload.py]
+    command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --memory-limit, "0",
+              --no-dashboard, --dashboard-address, "127.0.0.1:8790", --preload, /app/workers/preload.py]
     environment:
       FEECDB_STORE: /store
     volumes:

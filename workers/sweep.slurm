@@ -5,12 +5,14 @@
 #SBATCH --job-name=feecdb
 #SBATCH --ntasks=16
 #SBATCH --cpus-per-task=1
-#SBATCH --mem-per-cpu=2G
+#SBATCH --mem-per-cpu=4G
 #SBATCH --time=00:30:00
 set -euo pipefail
 
 mkdir -p "${FEECDB_STORE:?set FEECDB_STORE to a folder that all nodes share}"
-host=${SLURMD_NODENAME:?submit this with sbatch}
+# A node's name in Slurm need not be a host name, but its address reaches it from the other nodes.
+node=${SLURMD_NODENAME:?submit this with sbatch}
+host=$(scontrol show node "$node" | grep -Pom1 'NodeAddr=\K\S+') || host=$(hostname)
 private=$(mktemp -d "$FEECDB_STORE/.job.XXXXXXXX")
 trap 'kill $(jobs -p) 2>/dev/null || true; wait; rm -rf "$private"' EXIT
 
@@ -34,5 +36,7 @@ for _ in $(seq 1500); do
     kill -0 $! # It has ended, and said why.
     sleep 0.2
 done
-srun dask worker --protocol tls --nthreads 1 --preload workers/preload.py "${quiet[@]}" &
+# A build can take 3 GB, and Dask's own limit would end it while the node has memory to spare.
+srun dask worker --protocol tls --nthreads 1 --memory-limit 0 --preload workers/preload.py \
+    "${quiet[@]}" &
 feecdb populate --scheduler "${scheduler:?the scheduler did not start}" "$@"
