@@ -16,6 +16,8 @@ import urllib3
 CHECKOUT = Path(__file__).parents[2]
 FEECDB = [sys.executable, "-m", "feecdb"]
 TOKEN = "a-token-for-tests"
+#: Runs a command with 50 MB of memory, as far as Dask can tell. Linux does not enforce this limit.
+SMALL_NODE = ["bash", "-c", 'ulimit -m 50000 && exec "$@"', "bash"]
 
 # Each test process has ports of its own, below those that the system gives to connections.
 _PORTS = itertools.count(20000 + 100 * (os.getpid() % 120))
