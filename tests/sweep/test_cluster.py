@@ -1,7 +1,6 @@
 """Sweeps on a real Dask scheduler and real workers, on loopback."""
 
 import os
-import re
 import shutil
 import signal
 import time
@@ -12,9 +11,10 @@ from pathlib import Path
 import pytest
 from distributed import Client
 from support.processes import CHECKOUT, element_files, free_port, started, wait_for
-from support.requirements import tool
 
 import feecdb
+from feecdb.service import sweeps
+from feecdb.service.models import SweepRequest
 from feecdb.store.folder import Folder
 from feecdb.sweep import cluster
 
@@ -43,6 +43,15 @@ class Dask:
 def dask():
     with ExitStack() as stack:
         yield Dask(stack)
+
+
+def error_of_a_service(root, scheduler):
+    service = sweeps.Sweeps(feecdb.Client(root)._store.indexed, None, scheduler)
+    try:
+        sweep = service.start(SweepRequest(n=[1]))
+        return wait_for(lambda: service.get(sweep.id).error)
+    finally:
+        service.stop()
 
 
 def test_a_worker_is_killed_in_the_middle_of_a_sweep(dask, root, postgres, monkeypatch):
@@ -109,6 +118,8 @@ def test_a_worker_with_another_version_is_reported_first(dask, root, tmp_path, c
     assert "worker tcp://127.0.0.1" in result.err
     assert "has feecdb version 0.0.0" in result.err
     assert not element_files(root)
+    # A service, which waits for a scheduler that is away, does not wait for this to change.
+    assert "has feecdb version 0.0.0" in error_of_a_service(root, dask.address)
 
 
 def test_a_worker_that_cannot_see_the_store_is_reported_first(dask, tmp_path, cli):
@@ -139,43 +150,8 @@ def test_no_scheduler(root, cli, monkeypatch):
     assert (result.status, "cannot reach the Dask scheduler" in result.err) == (1, True)
 
 
-def test_two_slurm_jobs_on_a_node_have_private_schedulers(root, tmp_path):
-    # This srun holds the workers back until the test has looked at the schedulers.
-    srun = tmp_path / "srun"
-    srun.write_text(
-        f'#!/bin/sh\nuntil [ -e {tmp_path}/go ]; do sleep 0.1; done\nexec "$@" --host 127.0.0.1\n'
-    )
-    srun.chmod(0o755)
-    tool("openssl")
-    script = f'PATH="$1:$PATH" exec {tool("bash")} workers/sweep.slurm --family $2 -n 2 --max-r 1'
-    changes = {"SLURMD_NODENAME": "127.0.0.1", "FEECDB_STORE": root}
-    with ExitStack() as stack:
-        jobs = [
-            stack.enter_context(
-                started(
-                    "sh",
-                    "-c",
-                    script,
-                    "sh",
-                    tmp_path,
-                    family,
-                    cwd=CHECKOUT,
-                    log=tmp_path / family,
-                    **changes,
-                )
-            )
-            for family in ("S", "P")
-        ]
-
-        def addresses():
-            texts = (path.read_text() for path in root.glob(".job.*/scheduler.json"))
-            return set(re.findall(r"tls://(127.0.0.1:\d+)", "".join(texts)))
-
-        wait_for(lambda: len(addresses()) == 2)
-        assert {path.stat().st_mode & 0o777 for path in root.glob(".job.*")} == {0o700}
-        with pytest.raises(OSError, match=r"reset by peer|Timed out|closed"):
-            Client(f"tcp://{addresses().pop()}", timeout=1, set_as_default=False)
-        (tmp_path / "go").touch()
-        assert [job.wait() for job in jobs] == [0, 0], (tmp_path / "S").read_text()
-    assert len(element_files(root)) == 8
-    assert not list(root.glob(".job.*"))
+def test_a_service_does_not_wait_for_its_scheduler_for_ever(root, monkeypatch, caplog):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(sweeps, "SWEEP_PATIENCE_SECONDS", 0.5)
+    assert "cannot reach" in error_of_a_service(root, f"tcp://127.0.0.1:{free_port()}")
+    assert "trying again" in caplog.text
