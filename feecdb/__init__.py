@@ -10,6 +10,7 @@ from feecdb._version import __version__
 from feecdb.calculus.cells import Cell
 from feecdb.calculus.quadrature import quadrature
 from feecdb.client.client import Client
+from feecdb.client.define import define
 from feecdb.client.functions import get, load, named
 from feecdb.element.element import Element
 from feecdb.element.table import Table
@@ -47,6 +48,7 @@ __all__ = [
     "Table",
     "TooLarge",
     "__version__",
+    "define",
     "get",
     "load",
     "named",

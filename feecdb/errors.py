@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import operator
+import os
 import warnings
 from collections.abc import Iterable
 from itertools import islice
@@ -68,6 +69,13 @@ def several(given: Any) -> list[Any]:
     """Accept one value or several. A range of more than 1000 has passed every limit already."""
     is_many = isinstance(given, Iterable) and not isinstance(given, str)
     return list(islice(given, 1000)) if is_many else [given]
+
+
+def path_text(name: str, path: Any) -> str:
+    """Check an argument that is a path."""
+    if not isinstance(path, (str, os.PathLike)) or not (text := os.fsdecode(path)) or "\0" in text:
+        raise InvalidArgument(f"{name} must be a path, found {path!r}")
+    return text
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import time
 
+import numpy as np
+
 from feecdb._version import __version__
 from feecdb.arrays import Array
 from feecdb.calculus.quadrature import Rule
@@ -22,12 +24,17 @@ MOST_INTERPOLATION_ENTRIES = 30_000
 def build_record(element: ElementId) -> Record:
     """Compute everything that an element's file holds."""
     start = time.perf_counter()
-    exact = exact_record(element)
+    return completed(exact_record(element), start)
+
+
+def completed(exact: Record, start: float) -> Record:
+    """Add what a file holds besides the exact content, which was begun at `start`."""
     degree = 2 * exact.attributes["factor_degree"]
     arrays = {**exact.arrays, **table_arrays(Element(exact), Rule(degree)), **_interpolation(exact)}
     attributes = {
         **exact.attributes,
         "format": "feecdb element",
+        "format_version": exact.format,
         "table_degree": degree,
         "feecdb_version": __version__,
         "built_at": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
@@ -38,7 +45,7 @@ def build_record(element: ElementId) -> Record:
 
 def _interpolation(record: Record) -> dict[str, Array]:
     interpolator = Interpolator(record, record.interpolation_degree)
-    arrays = {}
+    arrays = {"interpolation/degree": np.array([record.interpolation_degree])}
     for number, functionals in interpolator.functionals.items():
         if isinstance(functionals, FaceMoments):
             name = f"interpolation/rules/{number}"

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Iterable, Mapping
 from typing import Annotated
 
 import typer
@@ -16,6 +14,7 @@ from feecdb.client.client import Client
 from feecdb.element.core import with_proxy
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument
+from feecdb.export.writing import check_choice
 from feecdb.naming.classical import classical_key
 from feecdb.naming.keys import VARIANT_NAMES, Key, make_key
 
@@ -107,39 +106,3 @@ def open_element(
     key, of_name = parse_key(words)
     chosen = of_name if proxy is None else check_choice("proxy", proxy, _PROXIES)
     return with_proxy(Client(store).get(*key, compute=compute, variant=variant), chosen)
-
-
-def check_choice(name: str, value: str, choices: Iterable[str]) -> str:
-    """Check an option's value, in any letter case."""
-    if value.lower() not in choices:
-        raise InvalidArgument(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
-    return value.lower()
-
-
-def choose_format(
-    given: str | None, output: str | None, suffixes: Mapping[str, str], default: str
-) -> str:
-    """Take the format from its option, where h5 means hdf5, or else from the output's suffix."""
-    if given is not None:
-        by_suffix = {suffix.lstrip("."): name for name, suffix in suffixes.items()}
-        return by_suffix.get(given.lower()) or check_choice("format", given, suffixes)
-    if output in (None, "-") or os.path.isdir(output):
-        return default
-    suffix = os.path.splitext(output)[1].lower().replace(".hdf5", ".h5")
-    for name, known in suffixes.items():
-        if suffix == known:
-            return name
-    raise InvalidArgument(
-        f"cannot tell the format of {output}: give --format, "
-        f"or end the name in {', '.join(suffixes.values())}"
-    )
-
-
-def output_path(output: str | None, name: str) -> str:
-    """Give the file to write: `output`, or `name` inside it if it is a folder."""
-    if output is None:
-        return name
-    if not output or output == "-":
-        raise InvalidArgument("this format needs a file: give its name to --output")
-    is_folder = os.path.isdir(output) or output.endswith(os.sep)
-    return os.path.join(output, name) if is_folder else output

@@ -8,7 +8,6 @@ from typing import Annotated
 
 import typer
 
-from feecdb.calculus.quadrature import check_kind
 from feecdb.cli.arguments import (
     Compute,
     KeyWords,
@@ -17,19 +16,14 @@ from feecdb.cli.arguments import (
     RuleKind,
     Store,
     Variant,
-    choose_format,
     open_element,
-    output_path,
     parse_key,
 )
 from feecdb.cli.completion import listed_in
-from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument, require
-from feecdb.export.c_source import default_name, write_c
 from feecdb.export.formats import FORMATS, LANGUAGES, as_source
 from feecdb.export.output import write_bytes
-from feecdb.export.source.names import name_of_file
-from feecdb.export.standalone import write_with_tables
+from feecdb.export.writing import SUFFIXES, check_rules, choose_format, output_path, write
 from feecdb.naming.keys import id_of
 
 
@@ -63,44 +57,15 @@ def get(
     file, whose path is printed. c is for the C library, and has a header beside it. cpp, python,
     matlab and rust are source that needs no library, and take their name from the file.
     """
-    form = choose_format(form, output, {name: f.suffix for name, f in FORMATS.items()}, "summary")
-    adds_tables = bool(quadrature_degree) or check_kind(rule) != "gauss"
-    if adds_tables and form not in ("hdf5", *LANGUAGES):
-        raise InvalidArgument(
-            f"--quadrature-degree and --rule need --format hdf5, or one of {', '.join(LANGUAGES)}"
-        )
-    element, chosen = open_element(words, variant, store, compute, proxy), FORMATS[form]
-    if chosen.is_text and output in (None, "-"):
-        sys.stdout.write(chosen.render(element).decode())
-        return
-    if form in LANGUAGES:
-        _write_source(element, form, output, quadrature_degree or [], rule)
-        return
-    if form == "c":
-        paths = write_c(element, output_path(output, f"{default_name(element)}.c"))
-        print(*map(os.path.abspath, paths), sep="\n")
-        return
-    path = output_path(output, id_of(element).stem + chosen.suffix)
-    if adds_tables:
-        write_with_tables(element, path, quadrature_degree or [], rule)
+    form, degrees = choose_format(form, output, SUFFIXES, "summary"), quadrature_degree or []
+    check_rules(form, degrees, rule)
+    element = open_element(words, variant, store, compute, proxy)
+    if FORMATS[form].is_text and output in (None, "-"):
+        sys.stdout.write(FORMATS[form].render(element).decode())
+    elif form in LANGUAGES and output == "-":
+        sys.stdout.write(as_source(element, form, None, next(iter(degrees), None), rule).decode())
     else:
-        write_bytes(path, chosen.render(element))
-    print(os.path.abspath(path))
-
-
-def _write_source(
-    element: Element, language: str, output: str | None, degrees: list[int], rule: str
-) -> None:
-    if len(degrees) > 1:
-        raise InvalidArgument("a file of source has one rule: give --quadrature-degree once")
-    degree, suffix = next(iter(degrees), None), LANGUAGES[language].suffix
-    if output == "-":
-        sys.stdout.write(as_source(element, language, None, degree, rule).decode())
-        return
-    path = output_path(output, default_name(element) + suffix)
-    name = name_of_file(os.path.splitext(os.path.basename(path))[0], suffix, language)
-    write_bytes(path, as_source(element, language, name, degree, rule))
-    print(os.path.abspath(path))
+        print(*write(element, output, form, degrees, rule), sep="\n")
 
 
 def tabulate(
@@ -131,17 +96,18 @@ def tabulate(
 
     Without --output, CSV is printed.
     """
-    from feecdb.export.tabulation import SUFFIXES, Tabulation
+    from feecdb.export.tabulation import SUFFIXES as TABLE_SUFFIXES
+    from feecdb.export.tabulation import Tabulation
     from feecdb.points.files import read_points
 
-    form = choose_format(form, output, SUFFIXES, "csv")
+    form = choose_format(form, output, TABLE_SUFFIXES, "csv")
     key, _ = parse_key(words)
     coordinates = read_points(points, key.n, dataset)
     tabulation = Tabulation(open_element(words, variant, store, compute), coordinates, derivatives)
     if form == "csv" and output in (None, "-"):
         tabulation.write_csv(sys.stdout)
         return
-    path = output_path(output, f"{id_of(tabulation.element).stem}_tabulated{SUFFIXES[form]}")
+    path = output_path(output, f"{id_of(tabulation.element).stem}_tabulated{TABLE_SUFFIXES[form]}")
     if os.path.exists(path) and os.path.exists(points) and os.path.samefile(path, points):
         raise InvalidArgument(f"{path} holds the points: choose another --output")
     tabulation.write(path, form)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 
 from feecdb.calculus.cells import Cell
-from feecdb.client.client import Families, Numbers, default_client, path_text
+from feecdb.client.client import Families, Numbers, default_client
 from feecdb.element.core import with_proxy
 from feecdb.element.element import Element
 from feecdb.element.maps import allowed_proxies
+from feecdb.errors import path_text
 from feecdb.store.reading import read_proxy, read_record
 
 

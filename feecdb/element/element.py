@@ -19,9 +19,9 @@ _QUICK_TO_REDO = ("tables/", "interpolation/rules", "interpolation/points", "int
 
 
 class Element:
-    """A finite element of differential forms, from `feecdb.get`, `named` or `load`.
+    """A finite element of differential forms, from `feecdb.get`, `named`, `define` or `load`.
 
-    Elements are immutable, hashable and picklable, and equal if their keys and variants are.
+    Elements are immutable, hashable and picklable, and equal if their fingerprints are.
 
     Attributes
     ----------
@@ -64,7 +64,10 @@ class Element:
         self, record: Record, table_source: TableSource = table_arrays, proxy: str | None = None
     ) -> None:
         key, stored = record.key, record.attributes
-        proxy = proxy or next(iter(allowed_proxies(key.n, key.k)), None)
+        own_proxy = record.fact("default_proxy")
+        usual_proxies = allowed_proxies(key.n, key.k) if own_proxy == "none" else [own_proxy]
+        proxy = proxy or next(iter(usual_proxies), None)
+        is_flux = proxy == "div" and stored["sobolev"] != "L2"
         core = Core(record, table_source, proxy)
         facts = key._asdict() | {
             "key": key,
@@ -73,7 +76,7 @@ class Element:
             "max_degree": stored["max_degree"],
             "components": alternators(key.n, key.k),
             "proxy": proxy,
-            "sobolev": "H(div)" if proxy == "div" else stored["sobolev"],
+            "sobolev": "H(div)" if is_flux else stored["sobolev"],
             "fingerprint": stored["fingerprint"],
             "_core": core,
         }
@@ -87,7 +90,9 @@ class Element:
         self.__setattr__(name)
 
     def __eq__(self, other: object) -> bool:
-        return self._core.id == other._core.id if isinstance(other, Element) else NotImplemented
+        if not isinstance(other, Element):
+            return NotImplemented
+        return self._core.id == other._core.id and self.fingerprint == other.fingerprint
 
     def __hash__(self) -> int:
         return hash(self._core.id)
@@ -163,5 +168,6 @@ class Element:
     to_basix = adapters.to_basix
     to_ufl = adapters.to_ufl
     to_skfem = adapters.to_skfem
+    export = adapters.export
     plot = adapters.plot
     _repr_html_ = adapters.as_html

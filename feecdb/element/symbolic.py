@@ -25,6 +25,11 @@ def variables(n: int) -> list[Any]:
     return [sympy.Symbol(name) for name in ("xyz"[:n] if n <= 3 else map("x{}".format, range(n)))]
 
 
+def axes_of_symbols(n: int) -> dict[str, int]:
+    """Give the axis of each name that a user may give a coordinate."""
+    return {name: i for i in range(n) for name in (f"x{i}", *"xyzw"[i : i + 1])}
+
+
 def basis(record: Record, dofs: Sequence[int]) -> tuple[tuple[Any, ...], ...]:
     """Give some basis functions, each as one polynomial or rational function for each component."""
     x, field = variables(record.key.n), sympy.QQ if record.fact("exact") else sympy.RR
@@ -56,7 +61,7 @@ def _read_components(form: Any, n: int, expected: str) -> tuple[list[Any], dict[
         components = [sympy.sympify(item, strict=True).as_expr().doit() for item in items]
     except (sympy.SympifyError, AttributeError):
         raise InvalidArgument(f"expected {expected}; found {form!r}") from None
-    axis = {name: i for i in range(n) for name in (f"x{i}", *"xyzw"[i : i + 1])}
+    axis = axes_of_symbols(n)
     symbols = sorted({s for c in components for s in c.free_symbols}, key=str)
     if unknown := [str(s) for s in symbols if str(s) not in axis]:
         raise InvalidArgument(

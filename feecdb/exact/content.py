@@ -17,12 +17,12 @@ from feecdb.exact.boxes import Boxes, rounded
 from feecdb.exact.charts import exact_chart
 from feecdb.exact.definition import Definition
 from feecdb.exact.dofs import Dofs, Kind
-from feecdb.exact.dual import prove_dual
+from feecdb.exact.dual import Part, prove_dual
 from feecdb.exact.matrix import Matrix
 from feecdb.exact.moments import Moments
 from feecdb.families import VARIANTS
 from feecdb.naming.keys import ElementId, complex_degree
-from feecdb.records.record import Record, fingerprint, key_text
+from feecdb.records.record import ADDED_BY_FORMAT, Record, key_text
 
 
 def exact_record(element: ElementId) -> Record:
@@ -35,31 +35,51 @@ def exact_record(element: ElementId) -> Record:
 def _record(element: ElementId) -> Record:
     key, following = element.key, element.next()
     definition = Definition.of(element)
-    dofs = definition.dofs
-    arrays = (
-        _cell_arrays(dofs) | _shape_arrays(dofs) | _dof_arrays(dofs) | _basis_arrays(definition)
-    )
-    if not len(arrays["product/rows"]) == dofs.numbers.size == key.dim:
-        raise ArithmeticError(f"{dofs.numbers.size} DOFs, where {key.dim} were expected")
-    d = following and definition.derivative(Definition.of(following))
-    arrays |= (d or Matrix.from_entries((0, key.dim), [])).to_arrays("d")
+    parts, rows = definition.functions()
+    if not len(rows) == definition.dofs.numbers.size == key.dim:
+        raise ArithmeticError(f"{definition.dofs.numbers.size} DOFs, where {key.dim} were expected")
+    arrays = {"product/parts": parts, "product/rows": rows}
+    for number, each in enumerate(definition.parts()):
+        arrays |= part_arrays(number, each.part, each.dofs, each.r)
+        if each.variant.has_closed_functions:
+            arrays |= each.part.basis.d().matrix.to_arrays(f"parts/{number}/d_coefficients")
     arrays["interpolation/degree"] = np.array([complex_degree(key)])
+    facts: dict[str, Any] = {}
+    if following:
+        arrays |= definition.derivative(Definition.of(following)).to_arrays("d")
+        facts = {"d_target": key_text(following.key), "d_variant": following.variant}
+    return lay_out(element, definition.dofs, arrays, facts)
 
-    is_polynomial = chart_of(key.cell).is_polynomial
-    d_target = key_text(following.key) if following else "none"
+
+def lay_out(
+    element: ElementId, dofs: Dofs, basis: dict[str, Array], facts: dict[str, Any]
+) -> Record:
+    """Add the arrays of the cell and the DOFs to those of a basis, and state the attributes.
+
+    `facts` are those attributes that differ from an element's with no next space.
+    """
+    key, dim = element.key, dofs.numbers.size
+    no_d = Matrix.from_entries((0, dim), []).to_arrays("d")
+    arrays = _cell_arrays(dofs) | _shape_arrays(dofs) | _dof_arrays(dofs) | no_d | basis
+    is_polynomial = chart_of(dofs.cell).is_polynomial
     attributes = key._asdict() | _degrees(arrays, is_polynomial)
-    attributes |= {"dim": key.dim, "sobolev": key.sobolev, "d_target": d_target}
-    attributes["format_version"] = element.format
-    attributes["fingerprint"] = fingerprint(element, arrays)
-    if element.format > 1:
-        attributes |= {
-            "variant": element.variant,
-            "d_variant": following.variant if following else "none",
-            "functionals": _kind_of_functionals(arrays),
-            "combined": int(dofs.combination is not None),
-            "exact": int(definition.variant.is_exact),
-            "cone": int(not is_polynomial),
-        }
+    attributes |= {
+        "format_version": element.format,
+        "dim": dim,
+        "sobolev": key.sobolev,
+        "d_target": "none",
+        "variant": element.variant,
+        "d_variant": "none",
+        "functionals": _kind_of_functionals(arrays),
+        "combined": int(dofs.combination is not None),
+        "exact": int(VARIANTS[element.variant].is_exact),
+        "cone": int(not is_polynomial),
+        "default_proxy": "none",
+    } | facts
+    for version, added in ADDED_BY_FORMAT.items():
+        for name in added if version > element.format else ():
+            del attributes[name]
+    attributes["fingerprint"] = Record(attributes, arrays).find_fingerprint()
     return Record(attributes, arrays)
 
 
@@ -79,15 +99,6 @@ def _degrees(arrays: dict[str, Array], is_polynomial: bool) -> dict[str, Any]:
         in_factor = max(in_factor, int(np.add.reduceat(modes, factors.cumsum() - factors, 1).max()))
     total = int(np.array(totals)[parts].sum(axis=1).max()) if is_polynomial else in_factor
     return {"max_degree": total, "factor_degree": in_factor}
-
-
-def _basis_arrays(element: Definition) -> dict[str, Array]:
-    """Lay out the parts, and which of their functions each basis function is the product of."""
-    parts, rows = element.functions()
-    arrays = {"product/parts": parts, "product/rows": rows}
-    for number, part in enumerate(element.parts()):
-        arrays |= _part_arrays(number, part)
-    return arrays
 
 
 def _components(n: int, k: int) -> Array:
@@ -159,14 +170,14 @@ def _dof_arrays(dofs: Dofs) -> dict[str, Array]:
     return arrays
 
 
-def _part_arrays(number: int, element: Definition) -> dict[str, Array]:
-    """Lay out an element that is no product, in the modes that its cell stores."""
-    stored = exact_chart(element.cell).stored(element.part.basis, element.r)
+def part_arrays(number: int, part: Part, dofs: Dofs, r: int) -> dict[str, Array]:
+    """Lay out an element of degree r that is no product, in the modes that its cell stores."""
+    stored = exact_chart(dofs.cell).stored(part.basis, r)
     modes, k, coefficients = stored.basis
-    dof_matrix = element.part.functionals.matrix
+    dof_matrix = part.functionals.matrix
     if stored.on_domain:
         domain_modes, pull_back = stored.on_domain
-        dof_matrix = element.dofs.matrix(domain_modes) @ pull_back.T
+        dof_matrix = dofs.matrix(domain_modes) @ pull_back.T
         prove_dual(dof_matrix, coefficients)
     name = f"parts/{number}"
     arrays = {
@@ -177,7 +188,4 @@ def _part_arrays(number: int, element: Definition) -> dict[str, Array]:
         **dof_matrix.to_arrays(f"{name}/dof_matrix"),
         **Matrix.stack(stored.partials).to_arrays(f"{name}/mode_derivatives"),
     }
-    d = element.part.basis.d().matrix if element.variant.has_closed_functions else stored.d
-    if d:
-        arrays |= d.to_arrays(f"{name}/d_coefficients")
-    return arrays
+    return arrays | stored.d.to_arrays(f"{name}/d_coefficients") if stored.d else arrays

@@ -110,6 +110,14 @@ def to_terms(forms: ModalForms, change: Matrix | None = None) -> list[dict[Monom
     return terms
 
 
+def stacked(lists: Sequence[ModalForms]) -> ModalForms:
+    """Join lists of k-forms on one cell, in the modes that any of them has."""
+    if len(lists) == 1:
+        return lists[0]
+    modes = Modes(lists[0].modes.cell, (a for each in lists for a in each.modes.exponents))
+    return ModalForms(modes, lists[0].k, Matrix.stack([e.in_modes(modes).matrix for e in lists]))
+
+
 def exterior_product(left: ModalForms, right: ModalForms) -> ModalForms:
     """Form every u ∧ v on the product of two cells, with v running fastest."""
     cell = Cell(left.modes.cell.factors + right.modes.cell.factors)
@@ -130,11 +138,7 @@ def exterior_product(left: ModalForms, right: ModalForms) -> ModalForms:
 
 def sum_of_products(blocks: Sequence[Sequence[ModalForms]]) -> ModalForms:
     """List the exterior products of each block's factors, block after block."""
-    terms = [reduce(exterior_product, factors) for factors in blocks]
-    if len(terms) == 1:
-        return terms[0]
-    modes = Modes(terms[0].modes.cell, (a for term in terms for a in term.modes.exponents))
-    return ModalForms(modes, terms[0].k, Matrix.stack([t.in_modes(modes).matrix for t in terms]))
+    return stacked([reduce(exterior_product, factors) for factors in blocks])
 
 
 def normalised(forms: ModalForms) -> ModalForms:

@@ -37,12 +37,10 @@ def by_parts(weights: ModalForms) -> dict[Face, ModalForms]:
     """
     cell, k = weights.modes.cell, weights.k - 1
     j = cell.n - weights.k
-    q = ModalForms(weights.modes, j, weights.matrix @ _pairing(weights.modes, j).T)
+    q = ModalForms(weights.modes, j, weights.matrix @ pairing(weights.modes, j).T)
 
     def as_weights(forms: ModalForms, sign: int) -> ModalForms:
-        return ModalForms(
-            forms.modes, k, forms.matrix @ _pairing(forms.modes, forms.k).scaled(sign)
-        )
+        return ModalForms(forms.modes, k, forms.matrix @ pairing(forms.modes, forms.k).scaled(sign))
 
     (inside,) = cell.faces(cell.n)
     found = {inside: as_weights(q.d(), -((-1) ** k))}
@@ -54,7 +52,7 @@ def by_parts(weights: ModalForms) -> dict[Face, ModalForms]:
     return found
 
 
-def _pairing(modes: Modes, j: int) -> Matrix:
+def pairing(modes: Modes, j: int) -> Matrix:
     """Map a j-form q to the form w for which u ∧ q = ⟨u, w⟩ vol. Its transpose is its inverse."""
     n = modes.cell.n
     signs = [[merged(s, tau)[0] for s in alternators(n, n - j)] for tau in alternators(n, j)]

@@ -127,9 +127,8 @@ def derivative_between(source: Record, target: Record) -> dict[str, Array]:
         basis = multiplied_out(source, [part.basis for part in solved_parts(source)])
         matrix = derivative_into(basis, whole(target, solved_parts(target)))
         if matrix is None:
-            raise InvalidArgument(
-                f"{other} does not contain du for every u in {key}; {key.next()} does"
-            )
+            advice = f"; {key.next()} does" if key.next() else ""
+            raise InvalidArgument(f"{other} does not contain du for every u in {key}{advice}")
         return matrix.to_arrays("d")
 
     return exactly(lay_out, source, target)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -59,9 +60,19 @@ def _trace_tables(element: Element, rule: Rule) -> Iterator[_Dataset]:
         yield from _table_on(element, facet, f"traces/{rule}/{number}", rule)
 
 
+def _whole_record(element: Element) -> Record:
+    """Give the element's record, with the tables that a pickle leaves out."""
+    record = core_of(element).record
+    if "table_degree" in record.attributes:
+        return record
+    from feecdb.build.whole import completed
+
+    return completed(record, time.perf_counter())
+
+
 def standalone(element: Element) -> Record:
     """Add the proxy, the facets' signs, and their tables if the cell's own table is dense."""
-    attributes, stored = core_of(element).record
+    attributes, stored = _whole_record(element)
     cell, degree = element.cell, attributes["table_degree"]
     sign_of = dict(zip(cell.faces(cell.n - 1), cell.facet_signs, strict=True))
     arrays = {**stored, "faces/sign": np.array([sign_of.get(f, 0) for f in face_shapes(cell)])}

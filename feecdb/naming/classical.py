@@ -9,6 +9,7 @@ from feecdb.calculus.cells import Cell
 from feecdb.calculus.named_cells import CELLS, as_cell
 from feecdb.errors import InvalidArgument, whole_number
 from feecdb.families import FAMILIES
+from feecdb.naming.custom import refuse_if_in_the_example
 from feecdb.naming.keys import Key, make_key, words_of
 from feecdb.naming.products import numbers_in, word
 
@@ -105,6 +106,7 @@ def _family_on(entry: Classical, cell: Cell) -> str | None:
 def classical_key(name: object, cell: object, degree: object) -> tuple[Key, str | None]:
     """Give the key and the vector proxy that a classical name stands for."""
     if not (found := look_up(name)):
+        refuse_if_in_the_example(name)
         names = ", ".join(entry.names.replace(" ", "/") for entry in CLASSICAL)
         raise InvalidArgument(
             f"unknown element name {name!r}{suggestion(name)}: the names are {names}"

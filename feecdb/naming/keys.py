@@ -10,7 +10,8 @@ from feecdb.families import FAMILIES, VARIANTS
 from feecdb.families.kinds import Family
 from feecdb.families.products import ProductFamily
 from feecdb.families.variants import MOMENTS
-from feecdb.naming import products
+from feecdb.naming import custom, products
+from feecdb.naming.custom import is_custom
 from feecdb.naming.products import MAX_N, product_family
 from feecdb.naming.spelling import family_name
 
@@ -25,6 +26,7 @@ class Key(NamedTuple):
 
     A product of complexes has the whole dimension and the highest of its factors' degrees. Its
     family holds the rest, as in ``"PxP-_2x1_3x2"``, and `str` spells it as the command line does.
+    The key of a defined element, such as ``("custom.MINI", 2, 0, 3)``, has no `cell` or `dim`.
     """
 
     family: str
@@ -62,23 +64,28 @@ class Key(NamedTuple):
     def latex(self) -> str:
         """The element's symbol."""
         family, _, k, r = _well_formed(*self)
+        if is_custom(family):
+            name = family.removeprefix(custom.PREFIX).replace("_", r"\_")
+            return rf"\mathrm{{{name}}}_{{{r}}}\Lambda^{{{k}}}"
         return rf"{family_of(family).latex(r)}\Lambda^{{{k}}}"
 
     @property
     def factors(self) -> tuple[Key, ...]:
         """The 0-forms of each complex in a product. Any other element's complex is its only one."""
         name, n, k, r = _well_formed(*self)
+        if is_custom(name):
+            return ()
         family = family_of(name)
         if isinstance(family, ProductFamily):
             return tuple(Key(f.family.name, f.n, 0, f.r) for f in family.factors(n, r))
         return (Key(name, n, 0, r + k if family.trimmed else r),)
 
     def next(self) -> Key | None:
-        """Return the space that d maps to, or None for n-forms."""
+        """Return the space that d maps to, or None for n-forms and defined elements."""
         family, n, k, r = _well_formed(*self)
-        trimmed = family_of(family).trimmed
-        if k == n:
+        if k == n or is_custom(family):
             return None
+        trimmed = family_of(family).trimmed
         if trimmed is None:
             return Key(family, n, k + 1, r)
         if r == 1 and k + 1 < n:
@@ -88,6 +95,8 @@ class Key(NamedTuple):
     def complex(self) -> list[Key]:
         """List the element's de Rham complex, without spaces that are past the limits."""
         family, n, k, r = _well_formed(*self)
+        if is_custom(family):
+            return [self]
         lowers = family_of(family).trimmed is not None
         keys = [Key(family, n, j, r + (k - j) * lowers) for j in range(k + 1)]
         while following := keys[-1].next():
@@ -105,6 +114,8 @@ def words_of(key: Key) -> list[str]:
 
 def family_of(name: str) -> Family:
     """Give the family that a checked key names."""
+    if is_custom(name):
+        raise InvalidArgument(f"{name} is a defined element: ask the element, and not its key")
     return product_family(name) or FAMILIES[name]
 
 
@@ -130,6 +141,8 @@ class ElementId(NamedTuple):
     @property
     def format(self) -> int:
         """The lowest version of the file format that can hold it."""
+        if is_custom(self.key.family):
+            return 3
         family = family_of(self.key.family)
         if isinstance(family, ProductFamily) and VARIANTS[self.variant].has_closed_functions:
             return 3  # Format 2 holds du for one part only.
@@ -162,6 +175,11 @@ def complex_degree(key: Key) -> int:
 
 
 def _well_formed(family: object, n: object, k: object, r: object) -> Key:
+    if is_custom(family):
+        name = custom.custom_family(str(family).removeprefix(custom.PREFIX))
+        n = whole_number("n", n, 1, MAX_N)
+        k = whole_number(f"k, for n = {n},", k, 0, n)
+        return Key(name, n, k, whole_number("r", r, 0, custom.MAX_R))
     if products.is_spelt_as_product(family, n, r):
         complexes = products.read_factors(family, n, r)
         family = products.family_of_factors(complexes).name
@@ -195,6 +213,8 @@ def make_key(family: object, n: object, k: object, r: object) -> Key:
 
 def variants_of(key: Key) -> list[str]:
     """List an element's variants."""
+    if is_custom(key.family):
+        return [DEFAULT_VARIANT]
     family = family_of(key.family)
     return [name for name, variant in VARIANTS.items() if variant.exists(family, *key[1:])]
 
@@ -223,6 +243,8 @@ def _advice(key: Key, missing: str | None) -> str:
 def is_key(key: Key) -> bool:
     """Tell quickly whether a tuple of a string and three integers names an element."""
     name, n, k, r = key
+    if is_custom(name):
+        return custom.is_safe(name) and 0 <= k <= n and 1 <= n <= MAX_N and 0 <= r <= custom.MAX_R
     family = FAMILIES.get(name) or product_family(name)
     if not family or n < family.least_n or not 0 <= k <= n:
         return False

@@ -18,6 +18,7 @@ from feecdb.families import FAMILIES, p_minus
 from feecdb.families.any_product import AnyProduct, special_case
 from feecdb.families.kinds import Family, SolvedFamily
 from feecdb.families.products import Complex
+from feecdb.naming.custom import is_custom
 from feecdb.naming.spelling import family_name
 
 MAX_N = max(n for family in FAMILIES.values() for n in family.max_r)
@@ -42,7 +43,7 @@ def families_in(given: Any) -> tuple[Any, ...] | None:
     """Do the same for a word such as ``PxP-``."""
     if isinstance(given, str):
         names = tuple(_TIMES.split(given))
-        return names if len(names) > 1 and all(names) else None
+        return names if len(names) > 1 and all(names) and not is_custom(given) else None
     return numbers_in(given)
 
 

@@ -11,14 +11,15 @@ from feecdb.calculus.indices import Index
 from feecdb.errors import InvalidArgument, several, whole_number
 from feecdb.families import FAMILIES
 from feecdb.naming.classical import look_up, suggestion
+from feecdb.naming.custom import is_custom, is_safe, refuse_if_in_the_example
 from feecdb.naming.keys import Key, make_key, words_of
 from feecdb.naming.products import MAX_N, families_in, numbers_in, product_family, word
 from feecdb.naming.spelling import family_name
 
-#: Stands for every product that is not among the families.
-PRODUCTS = "products"
+#: These stand for every product that is not among the families, and for every defined element.
+PRODUCTS, CUSTOM = "products", "custom"
 #: What earlier versions do not have, and a service lists only if it is asked for by name.
-GROUPS = (PRODUCTS,)
+GROUPS = PRODUCTS, CUSTOM
 
 #: An n or an r: a number, or one for each factor of a product.
 Value = int | Index
@@ -94,6 +95,8 @@ def _readings(key: Key, name: str) -> Iterator[tuple[Index, Index]]:
 def _is_called(key: Key, name: str) -> bool:
     if name == PRODUCTS:
         return bool(product_family(key.family))
+    if name == CUSTOM:
+        return is_custom(key.family)
     if name not in FAMILIES and (found := look_up(name)):
         return found[1].covers(key)
     return name in (key.family, words_of(key)[0])
@@ -107,7 +110,7 @@ def _reached(name: str) -> list[str]:
 
 
 def _checked_name(text: object) -> str:
-    if text in GROUPS or product_family(text):
+    if text in GROUPS or product_family(text) or is_safe(str(text)):
         return str(text)
     with suppress(InvalidArgument):
         return family_name(text)
@@ -116,6 +119,7 @@ def _checked_name(text: object) -> str:
     with suppress(InvalidArgument):
         if 2 <= len(names := families_in(text) or ()) <= MAX_N:
             return word(map(family_name, names))
+    refuse_if_in_the_example(text)
     raise InvalidArgument(
         f"unknown family {text!r}{suggestion(text)}: the families are {', '.join(FAMILIES)}, "
         "and a product such as PxP- or a classical name such as RT serves too"

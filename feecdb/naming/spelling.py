@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from feecdb.errors import InvalidArgument, several
 from feecdb.families import FAMILIES, VARIANTS
+from feecdb.naming.custom import refuse_if_in_the_example
 
 _AS_TYPED = str.maketrans(dict.fromkeys("⁻−–—‐‑", "-") | dict.fromkeys(" ^_{}", ""))
 
@@ -15,6 +16,7 @@ def family_name(text: object) -> str:
         name = name.replace("MINUS", "-")
         if name in FAMILIES:
             return name
+    refuse_if_in_the_example(text)
     raise InvalidArgument(
         f"unknown family {text!r}: the families are {', '.join(FAMILIES)}; "
         "a classical name goes with a cell and a degree, as in feecdb.named"

@@ -13,20 +13,25 @@ import numpy as np
 from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell, Face, face_shapes
 from feecdb.calculus.cones import Cone
+from feecdb.naming.custom import is_custom
 from feecdb.naming.face_counts import FaceCounts
 from feecdb.naming.keys import DEFAULT_VARIANT, ElementId, Key, complex_degree
 
 #: The newest format that this version reads.
 FORMAT_VERSION = 3
-#: The attributes that format 2 adds.
-IMPLIED_BY_FORMAT_1 = {
-    "variant": DEFAULT_VARIANT,
-    "d_variant": DEFAULT_VARIANT,
-    "functionals": "moments",
-    "combined": 0,
-    "exact": 1,
-    "cone": 0,
+#: The attributes that each format adds, with the values that go without saying before it.
+ADDED_BY_FORMAT: dict[int, dict[str, Any]] = {
+    2: {
+        "variant": DEFAULT_VARIANT,
+        "d_variant": DEFAULT_VARIANT,
+        "functionals": "moments",
+        "combined": 0,
+        "exact": 1,
+        "cone": 0,
+    },
+    3: {"default_proxy": "none"},
 }
+_IMPLIED = ADDED_BY_FORMAT[2] | ADDED_BY_FORMAT[3]
 _FINGERPRINTED = ("combination/", "d/", "parts/", "product/", "shapes/")
 
 
@@ -124,14 +129,19 @@ class Record(NamedTuple):
         """Whether du = 0 for some basis functions by design, which takes a stored du to show."""
         return not self.fact("cone") and "parts/0/d_coefficients/shape" in self.arrays
 
+    def find_fingerprint(self) -> str:
+        """Hash the exact content. What a key implies, a defined element must state."""
+        stated = ("sobolev", "default_proxy") if is_custom(self.key.family) else ()
+        return fingerprint(self.id, self.arrays, *map(self.fact, stated))
+
     def maps_to(self, target: Record) -> bool:
         """Tell whether the stored matrix ``d`` leads to another element."""
         following = self.attributes["d_target"], self.fact("d_variant")
         return following == (key_text(target.key), target.fact("variant"))
 
     def fact(self, name: str) -> Any:
-        """Give an attribute, which in format 1 may go without saying."""
-        return self.attributes[name] if name in self.attributes else IMPLIED_BY_FORMAT_1[name]
+        """Give an attribute, which in an earlier format may go without saying."""
+        return self.attributes[name] if name in self.attributes else _IMPLIED[name]
 
 
 def key_text(key: Key) -> str:
@@ -199,12 +209,13 @@ def from_words(words: Array) -> list[int]:
     return [int.from_bytes(data[i : i + size], "little", signed=True) for i in starts]
 
 
-def fingerprint(element: ElementId, arrays: Mapping[str, Array]) -> str:
-    """Hash the exact content. No float enters, so every machine gets the same result."""
+def fingerprint(element: ElementId, arrays: Mapping[str, Array], *facts: str) -> str:
+    """Hash a name, some facts and the arrays. No float enters, so all machines agree."""
     import hashlib
 
-    variant = "" if element.is_default else f" {element.variant}"
-    digest = hashlib.sha256(f"{key_text(element.key)}{variant}\n".encode())
+    variant = [] if element.is_default else [element.variant]
+    first_line = " ".join([key_text(element.key), *variant, *facts])
+    digest = hashlib.sha256(f"{first_line}\n".encode())
     for name in sorted(arrays):
         if name.startswith(_FINGERPRINTED) and not name.endswith("/values"):
             array = arrays[name]

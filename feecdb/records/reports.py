@@ -7,6 +7,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from feecdb.naming.keys import DEFAULT_VARIANT, ElementId, Key, id_of
 
+#: Ends the message of a problem that no repair will mend.
+CANNOT_BE_REBUILT = "nothing rebuilds a defined element: add it again with --replace, or remove it"
+
 
 class Progress(NamedTuple):
     """The state of a sweep, which is a build of many elements.

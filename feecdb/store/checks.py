@@ -11,8 +11,9 @@ import numpy as np
 from feecdb.arrays import Array
 from feecdb.calculus.cells import face_shapes
 from feecdb.calculus.quadrature import Rule
+from feecdb.naming.custom import MAX_R, is_custom
 from feecdb.naming.table_sizes import Sized, has_dense_table, table_shapes
-from feecdb.records.record import Record, fingerprint
+from feecdb.records.record import Record
 
 #: No element within the limits has as many modes, or as many entries in a dense part.
 _MOST_MODES, _MOST_ENTRIES = 4096, 2**28
@@ -26,16 +27,20 @@ def _expect(condition: Any, what: str) -> None:
 def check_element(record: Record) -> None:
     """Raise a ValueError or KeyError that names what is wrong with an element."""
     key, (attributes, arrays) = record.key, record
-    _expect(record.dim == key.dim and attributes["sobolev"] == key.sobolev, "the header")
-    _expect(record.cell == key.cell, "the cell")
-    _expect(attributes["fingerprint"] == fingerprint(record.id, arrays), "the fingerprint")
+    if is_custom(key.family):
+        _check_defined(record)
+    else:
+        _expect(record.dim == key.dim and attributes["sobolev"] == key.sobolev, "the header")
+        _expect(record.cell == key.cell and record.fact("default_proxy") == "none", "the header")
+    _expect(attributes["fingerprint"] == record.find_fingerprint(), "the fingerprint")
+    highest_mode = MAX_R if is_custom(key.family) else key.r + 1
     for name in arrays:
         if name.endswith("/indptr"):
             _check_sparse(arrays, name.removesuffix("/indptr"))
         elif name.endswith("/modes"):
             modes = arrays[name]
             _expect(modes.ndim == 2 and len(modes) <= _MOST_MODES, name)
-            _expect(0 <= modes.min(initial=0) <= modes.max(initial=0) <= key.r + 1, name)
+            _expect(0 <= modes.min(initial=0) <= modes.max(initial=0) <= highest_mode, name)
         if re.fullmatch(r"parts/\d+/(coefficients|mode_derivatives)/shape", name):
             _expect(np.prod(arrays[name], dtype=float) <= _MOST_ENTRIES, name)
     _check_faces(record)
@@ -45,6 +50,17 @@ def check_element(record: Record) -> None:
     _expect(least <= attributes["max_degree"] <= key.n * (key.r + 1), "max_degree")
     _expect(0 <= record.interpolation_degree <= key.r + key.n, "interpolation/degree")
     check_table(record, Rule(attributes["table_degree"]), record)
+
+
+def _check_defined(record: Record) -> None:
+    """Check what the family of any other element would settle."""
+    key, attributes = record.key, record.attributes
+    _expect(record.format >= 3 and record.cell.n == key.n, "the cell")
+    _expect(attributes["sobolev"] in (key.sobolev, "L2"), "sobolev")
+    form_degrees = {"none": key.k, "curl": 1, "div": key.n - 1, "scalar": key.n}
+    _expect(form_degrees.get(attributes["default_proxy"]) == key.k, "default_proxy")
+    always = {"functionals": "moments", "combined": 0, "exact": 1, "cone": 0, "d_target": "none"}
+    _expect(all(attributes[name] == value for name, value in always.items()), "the header")
 
 
 def _check_faces(record: Record) -> None:

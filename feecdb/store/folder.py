@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 
 from feecdb.calculus.quadrature import MAX_DEGREE, RULES, Rule
 from feecdb.errors import InvalidArgument
+from feecdb.naming.custom import NAME, PREFIX, is_custom
 from feecdb.naming.keys import (
     DEFAULT_VARIANT,
     FAMILY_NAMES,
@@ -22,13 +23,15 @@ from feecdb.naming.keys import (
 from feecdb.naming.products import product_family
 from feecdb.store import atomic
 
-_STEM = r"([A-Za-z-]+)_(\d+(?:x\d+)*)_(\d+)_(\d+(?:x\d+)*)(?:\.([a-z]+))?"
+_STEM = (
+    rf"([A-Za-z-]+|{re.escape(PREFIX)}{NAME})_(\d+(?:x\d+)*)_(\d+)_(\d+(?:x\d+)*)(?:\.([a-z]+))?"
+)
 _ELEMENT = re.compile(rf"{_STEM}\.h5")
 _TABLE = re.compile(rf"{_STEM}\.q(\d+)(?:\.([a-z]+))?\.h5")
 _TEMPORARY = re.compile(r"\.(.+)\.[0-9a-f]{16}\.part")
 _DAY = 86400
-#: The folder of the products that are not among the families. Earlier versions do not look into it.
-_PRODUCTS = "products"
+#: The folders of the elements that are not among the families. Earlier versions pass them over.
+_PRODUCTS, _CUSTOM = "products", "custom"
 
 
 class Folder:
@@ -45,7 +48,7 @@ class Folder:
     def element_path(self, element: ElementId) -> str:
         """Give the path of an element's file."""
         family = element.key.family
-        folder = _PRODUCTS if product_family(family) else family
+        folder = _CUSTOM if is_custom(family) else _PRODUCTS if product_family(family) else family
         return os.path.join(self.root, "elements", folder, f"{element.stem}.h5")
 
     def table_path(self, element: ElementId, rule: Rule) -> str:
@@ -53,7 +56,7 @@ class Folder:
         return os.path.join(self.root, "tables", f"{element.stem}.q{rule}.h5")
 
     def _all_elements(self) -> set[ElementId]:
-        folders = *FAMILY_NAMES, _PRODUCTS
+        folders = *FAMILY_NAMES, _PRODUCTS, _CUSTOM
         names = (name for folder in folders for name in _names(self.root, "elements", folder))
         return {element for element, _ in _parse(_ELEMENT, names)}
 

@@ -21,7 +21,7 @@ from zlib_ng.zlib_ng import crc32  # The same sum as zlib's, several times as fa
 
 from feecdb.arrays import Array
 from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError
-from feecdb.records.record import FORMAT_VERSION, IMPLIED_BY_FORMAT_1, Record
+from feecdb.records.record import ADDED_BY_FORMAT, FORMAT_VERSION, Record
 
 LIBVER = ("v110", "v110")
 _SPARSE = "(shape|indptr|indices|values|numerators|denominators)"
@@ -50,10 +50,6 @@ ATTRIBUTES: dict[str, dict[str, type]] = {
     | dict.fromkeys(("dim", "max_degree", "factor_degree", "table_degree"), int)
     | dict.fromkeys(("sobolev", "d_target", "feecdb_version", "built_at"), str)
     | {"build_seconds": float},
-}
-_ADDED_BY_FORMAT_2: dict[str, dict[str, type]] = {
-    "feecdb table": {"variant": str},
-    "feecdb element": {name: type(value) for name, value in IMPLIED_BY_FORMAT_1.items()},
 }
 
 
@@ -176,7 +172,11 @@ def read_attributes(file: Any, path: str, kind: str = "feecdb element") -> dict[
         )
     if version < 1 or _read_attribute(file, "format", str) != kind:
         raise ValueError(f"it does not hold a {kind}")
-    wanted = ATTRIBUTES[kind] | (_ADDED_BY_FORMAT_2[kind] if version > 1 else {})
+    wanted = dict(ATTRIBUTES[kind])
+    for since, added in ADDED_BY_FORMAT.items():
+        for name, implied in added.items():
+            if since <= version and (kind == "feecdb element" or name == "variant"):
+                wanted[name] = type(implied)
     found = {name: _read_attribute(file, name, of) for name, of in wanted.items()}
     return {"format": kind, "format_version": version} | found
 

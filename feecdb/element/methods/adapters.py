@@ -1,11 +1,13 @@
-"""The ways out to other libraries, each of which is loaded when it is first asked for."""
+"""The ways out to files and other libraries, each of which is loaded when it is first asked for."""
 
 from __future__ import annotations
 
+import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from feecdb.element.core import with_proxy
-from feecdb.errors import require
+from feecdb.errors import path_text, require, several
 
 if TYPE_CHECKING:
     from feecdb.element.element import Element
@@ -63,6 +65,43 @@ def to_skfem(self: Element, proxy: str | None = None) -> Any:
     from feecdb.interop.scikit_fem import to_skfem
 
     return to_skfem(with_proxy(self, proxy))
+
+
+def export(
+    self: Element,
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    quadrature_degree: int | Sequence[int] | None = None,
+    rule: str = "gauss",
+    proxy: str | None = None,
+) -> list[str]:
+    """Write the element to a file, as ``feecdb get`` does.
+
+    Parameters
+    ----------
+    path : str or path
+        A file, or a folder in which the file gets the element's name.
+    format : {"hdf5", "json", "npz", "latex", "summary", "c", "cpp", "python", "matlab", "rust"}
+        By default the one that the file's suffix implies, and for a folder ``"hdf5"``.
+    quadrature_degree : int or sequence of int, optional
+        The dense tables to add to an HDF5 file, or the degree of the rule in source.
+    rule : str
+        The kind of those rules, as for `feecdb.quadrature`.
+    proxy : {"curl", "div"}, optional
+        For 1-forms in 2D: the vector proxy, in place of the element's own.
+
+    Returns
+    -------
+    list of str
+        The absolute path of the file, and for ``"c"`` that of its header too.
+    """
+    from feecdb.export.writing import SUFFIXES, choose_format, write
+
+    output = os.path.expanduser(path_text("path", path))
+    form = choose_format(format, output, SUFFIXES, "hdf5")
+    degrees = [] if quadrature_degree is None else several(quadrature_degree)
+    return write(with_proxy(self, proxy), output, form, degrees, rule)
 
 
 def plot(self: Element, basis: int | None = None) -> Any:

@@ -72,8 +72,9 @@ def derivative_matrix(self: Element, target: Element | None = None) -> csr_array
     ----------
     target : Element, optional
         Any element of (k+1)-forms on this cell that contains du. The default is the next in the
-        complex, ``key.next()``, in the same variant if that exists, and otherwise in
-        ``"moments"``. For n-forms it is the zero space.
+        complex, ``key.next()``, in the same variant if that exists, and otherwise, as for the
+        vectors of ``"equispaced"``, in ``"moments"``. For n-forms it is the zero space. A defined
+        element has no next space.
 
     Returns
     -------
@@ -81,6 +82,10 @@ def derivative_matrix(self: Element, target: Element | None = None) -> csr_array
     """
     if target is not None and not isinstance(target, type(self)):
         raise InvalidArgument(f"the target must be an element, found {target!r}")
+    if target is None and self.k < self.n and self._core.record.attributes["d_target"] == "none":
+        raise InvalidArgument(
+            f"{self.key} has no next space: give derivative_matrix a target that contains du"
+        )
     if target is None or self._core.record.maps_to(core_of(target).record):
         return _read_csr(self._core.record.arrays, "d")
     from feecdb.exact.stored import derivative_between
