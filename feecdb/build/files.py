@@ -10,6 +10,7 @@ from feecdb.element.core import core_of
 from feecdb.element.element import Element
 from feecdb.element.table import table_arrays
 from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError, warn
+from feecdb.naming.custom import is_custom
 from feecdb.naming.keys import ElementId, id_of
 from feecdb.records.record import Record
 from feecdb.store import hdf5
@@ -22,6 +23,8 @@ def build(element: ElementId) -> Record:
     """Build a record in memory. A hit never comes here, and so never imports FLINT or SciPy."""
     from feecdb.build.whole import build_record
 
+    if is_custom(element.key.family):
+        raise StoreError(f"{element} is a defined element, which nothing can rebuild")
     return build_record(element)
 
 

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 
 from feecdb.build.files import build
+from feecdb.errors import InvalidArgument
+from feecdb.naming.custom import is_custom
 from feecdb.naming.keys import ElementId
+from feecdb.records.record import Record
 from feecdb.store.folder import Folder
 from feecdb.store.reading import read_record
 
@@ -17,10 +22,35 @@ def prove_element(folder: Folder, element: ElementId) -> str | None:
     path = folder.element_path(element)
     stored = read_record(path, element)
     try:
-        prove_again(stored)
-    except ArithmeticError as error:
+        if is_custom(element.key.family):
+            _compare(stored, defined_anew(stored))
+        else:
+            prove_again(stored)
+            _compare(stored, build(element))
+    except (ArithmeticError, InvalidArgument) as error:
         return f"{path} is wrong: {error}"
-    for name, expected in build(element).arrays.items():
+    return None
+
+
+def defined_anew(record: Record) -> Record:
+    """Prove a defined element from its record alone, and give the whole record that follows."""
+    from feecdb.build.whole import completed
+    from feecdb.custom.definition import proved_again
+
+    start = time.perf_counter()
+    try:
+        exact = proved_again(record)
+    except InvalidArgument:
+        raise
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        raise InvalidArgument(f"its arrays do not fit together: {error!r}") from None
+    if exact.attributes["fingerprint"] != record.attributes["fingerprint"]:
+        raise InvalidArgument("its basis is not the one that its shape functions and DOFs give")
+    return completed(exact, start)
+
+
+def _compare(stored: Record, built: Record) -> None:
+    for name, expected in built.arrays.items():
         found = stored.arrays.get(name)
         if name.startswith("interpolation/matrix/"):
             continue  # Which of its round-off errors are exactly zero depends on the machine.
@@ -31,5 +61,4 @@ def prove_element(folder: Folder, element: ElementId) -> str | None:
             or found.shape != expected.shape
             or not np.all(abs(found - expected) <= slack)
         ):
-            return f"{path} is wrong: {name} differs from a new build"
-    return None
+            raise ArithmeticError(f"{name} differs from a new build")

@@ -18,15 +18,16 @@ from feecdb.cli.arguments import (
     Store,
     Variant,
     Variants,
-    check_choice,
     parse_key,
     read_number,
 )
 from feecdb.cli.completion import ELEMENT_NAMES, listed_in, with_commas
 from feecdb.client.client import Client, store_of
+from feecdb.client.functions import load
 from feecdb.errors import InvalidArgument, require, size_text, whole_number
+from feecdb.export.writing import check_choice
 from feecdb.naming.keys import id_of, make_id
-from feecdb.records.reports import Problem
+from feecdb.records.reports import CANNOT_BE_REBUILT, Problem
 
 Families = Annotated[
     list[str] | None,
@@ -190,6 +191,8 @@ def _report(problems: list[Problem], advice: str) -> None:
     if left := sum(not problem.repaired for problem in problems):
         if all(p.repaired or p.message.endswith("upgrade feecdb") for p in problems):
             advice = "left alone, for a later feecdb"
+        if all(p.repaired or p.message.endswith(CANNOT_BE_REBUILT) for p in problems):
+            advice = "left for you to mend"
         print(f"error: {left} problem{'s' * (left > 1)} {advice}", file=sys.stderr)
         raise typer.Exit(1)
 
@@ -227,6 +230,19 @@ def reindex(
     problems = client.reindex(claim=claim)
     print(f"indexed {len(client.find(variant='all'))} elements")
     _report(problems, "found; `feecdb verify --repair` repairs the store")
+
+
+def add(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A defined element, as HDF5.")],
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Replace another element that has the same key.")
+    ] = False,
+    store: Store = None,
+) -> None:
+    """Prove a defined element, and store it."""
+    element = load(file)
+    Client(store).add(element, replace=replace)
+    print(f"proved and stored {element.key}")
 
 
 def remove(words: KeyWords, variant: Variant = "moments", store: Store = None) -> None:

@@ -10,9 +10,10 @@ from typing import Any
 
 from feecdb.calculus.cells import Cell
 from feecdb.client.local import NO_HOME, LocalStore
-from feecdb.element.core import with_proxy
+from feecdb.element.core import core_of, with_proxy
 from feecdb.element.element import Element
-from feecdb.errors import InvalidArgument, TooLarge, whole_number
+from feecdb.errors import InvalidArgument, TooLarge, path_text, whole_number
+from feecdb.naming.custom import is_custom
 from feecdb.naming.keys import FAMILY_NAMES, ElementId, make_id, make_key
 from feecdb.naming.products import is_spelt_as_product
 from feecdb.naming.spelling import family_name, variant_names
@@ -37,13 +38,6 @@ def cache_folder() -> str:
     except RuntimeError:
         return NO_HOME
     return folder if os.path.isabs(folder) else NO_HOME  # Older versions leave the ~ in place.
-
-
-def path_text(name: str, path: Any) -> str:
-    """Check an argument that is a path."""
-    if not isinstance(path, (str, os.PathLike)) or not (text := os.fsdecode(path)) or "\0" in text:
-        raise InvalidArgument(f"{name} must be a path, found {path!r}")
-    return text
 
 
 class Client:
@@ -136,6 +130,8 @@ class Client:
         -------
         Element
         """
+        if is_custom(family):  # Another process may have replaced it, so it is not kept in memory.
+            return self._store.open_defined(make_id(make_key(family, n, k, r), variant))
         try:
             return self._get(compute, family, n, k, r, variant)
         except TypeError:
@@ -196,7 +192,8 @@ class Client:
         Parameters
         ----------
         family, n, k, r : optional
-            One value or several. A classical name, such as ``"RT"``, serves as a family. A product
+            One value or several. A classical name, such as ``"RT"``, serves as a family, and
+            ``"custom"`` stands for all defined elements. A product
             is spelt as on the command line: ``find("PxP-", n="2x1")`` or ``find("Q-", r="2x2x1")``.
         sobolev : str, optional
             Such as ``"H(curl)"``. 1-forms in 2D also match ``"H(div)"``.
@@ -273,6 +270,31 @@ class Client:
             raise InvalidArgument(f"on_progress must be a function, found {on_progress!r}")
         plan = make_plan(family, n, k, r, quadrature_degrees, variant, rule)
         return self._store.populate(plan, check_jobs(jobs), scheduler, on_progress)
+
+    def add(self, element: Element, *, replace: bool = False) -> None:
+        """Prove a defined element again, and store it. ``get(*element.key)`` then finds it.
+
+        Nothing can rebuild it, so only `remove` and `replace` ever delete it.
+
+        Parameters
+        ----------
+        element : Element
+            From `feecdb.define`, or from `feecdb.load` of its file.
+        replace : bool
+            Replace another element that has the same key, and do not raise `InvalidArgument`.
+        """
+        from feecdb.build.proof import defined_anew
+
+        if not (isinstance(element, Element) and is_custom(element.family)):
+            raise InvalidArgument(
+                f"only an element from feecdb.define can be added, found {element!r}; "
+                "get and populate build all others"
+            )
+        try:
+            record = defined_anew(core_of(element).record)
+        except InvalidArgument as error:
+            raise type(error)(f"{element.key} fails its proof: {error}") from None
+        self._store.add(record, bool(replace))
 
     def verify(
         self, *, deep: bool = False, repair: bool = False, jobs: int | None = None

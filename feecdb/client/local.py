@@ -13,12 +13,13 @@ from feecdb.build.files import build, ensure_element, ensure_table, warn_of_rebu
 from feecdb.calculus.quadrature import Rule
 from feecdb.element.element import Element
 from feecdb.element.table import table_arrays
-from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError, warn
+from feecdb.errors import DamagedFile, InvalidArgument, NewerFormat, NotFound, StoreError, warn
 from feecdb.lazy import lazy
 from feecdb.naming.keys import ElementId
 from feecdb.naming.table_sizes import DENSE_BYTES, table_bytes
 from feecdb.records.record import Record
 from feecdb.records.reports import Problem, Progress, problem_of
+from feecdb.store import hdf5
 from feecdb.store.folder import Folder
 from feecdb.store.reading import open_record, read_header, read_record
 from feecdb.store.rows import Filters, Row, row_of_file
@@ -56,6 +57,40 @@ class LocalStore:
         except (NotFound, DamagedFile) as error:
             record = recover(error)
         return Element(record, self._table)
+
+    def open_defined(self, element: ElementId) -> Element:
+        """Read a defined element whole, since its file may be replaced. Its tables are not kept."""
+        try:
+            return Element(read_record(self.folder.element_path(element), element))
+        except NotFound:
+            raise NotFound(
+                f"{element} is not in the store {self.location}; `feecdb add` stores it"
+            ) from None
+
+    def add(self, record: Record, replace: bool) -> None:
+        """Store a defined element. Whenever this is killed, the store has the old or the new."""
+        element, path = record.id, self.folder.element_path(record.id)
+        # Some file systems do not tell letter cases apart.
+        stem = element.stem.lower()
+        self.make_folder()
+        with self._managing(), self.folder.lock(stem):
+            for other in self.folder.elements():
+                if other != element and other.stem.lower() == stem:
+                    raise InvalidArgument(f"{element} differs from the stored {other} only in case")
+            taken = InvalidArgument(
+                f"another element is stored as {element}: replace=True or --replace replaces it"
+            )
+            exists = os.path.lexists(path)
+            if not (exists and _holds(path, record)):
+                if exists and not replace:
+                    raise taken
+                if exists:
+                    # The row goes first: a file without one is indexed again.
+                    self.indexed.index.update(drop=[element])
+                if not self.folder.write(stem, path, hdf5.image(record), replace=exists):
+                    raise taken
+            self._add_row(read_record(path, element))
+        self.folder.tidy()
 
     def _recover(self, element: ElementId, compute: bool, error: Exception) -> Record:
         if compute:
@@ -176,3 +211,12 @@ class LocalStore:
             self.indexed.index.update(drop=[element])
             if not self.folder.remove(element) and not is_indexed:
                 raise NotFound(f"{element} is not in the store {self.location}")
+
+
+def _holds(path: str, record: Record) -> bool:
+    """Tell whether a file is sound, and holds this very element."""
+    try:
+        stored = read_record(path, record.id)
+    except (DamagedFile, NotFound):
+        return False
+    return bool(stored.attributes["fingerprint"] == record.attributes["fingerprint"])

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import hashlib
+import os
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, get_type_hints
 
 from feecdb.client.connection import Connection, Unreachable
 from feecdb.client.local import LocalStore
+from feecdb.element.element import Element
 from feecdb.errors import DamagedFile, InvalidArgument, NotFound, StoreError, several, warn
 from feecdb.lazy import lazy
+from feecdb.naming.custom import is_custom
 from feecdb.naming.keys import (
     DEFAULT_VARIANT,
     FAMILIES_OF_FORMAT_1,
@@ -92,6 +96,28 @@ class RemoteStore(LocalStore):
         except InvalidArgument:
             raise too_old from None
 
+    def open_defined(self, element: ElementId) -> Element:
+        """Ask the service which element has this key today, and download it if that is news."""
+        # Two services may have different elements under one key.
+        service = hashlib.sha256(self.location.encode()).hexdigest()[:16]
+        folder = Folder(os.path.join(self.folder.root, "services", service))
+        path = folder.element_path(element)
+        try:
+            with self._if_known(element), self._answers():
+                fingerprint = self._service.call("GET", _route(element))["fingerprint"]
+        except Unreachable as error:
+            if not os.path.exists(path):
+                raise
+            warn(f"{error}; {element} is taken from the mirror, and may have been replaced since")
+            return Element(read_record(path, element))
+        return Element(self._download(folder, element, fingerprint))
+
+    def add(self, record: Record, replace: bool) -> None:
+        """Refuse."""
+        raise InvalidArgument(
+            "a service takes no uploads: run `feecdb add` on its folder, on the service's machine"
+        )
+
     def _recover(self, element: ElementId, compute: bool, error: Exception) -> Record:
         if isinstance(error, DamagedFile):
             warn(f"{error}; fetching it again")
@@ -107,7 +133,7 @@ class RemoteStore(LocalStore):
 
     def _fetch(self, element: ElementId, may_build: bool) -> Record:
         try:
-            return self._download(element)
+            return self._download(self.folder, element)
         except (NotFound, DamagedFile):
             if not may_build:
                 raise
@@ -118,24 +144,27 @@ class RemoteStore(LocalStore):
             raise Unreachable(
                 f"{self.location} could not build {element}: {failed.get(element.key)}"
             )
-        return self._download(element)
+        return self._download(self.folder, element)
 
-    def _download(self, element: ElementId) -> Record:
+    def _download(
+        self, folder: Folder, element: ElementId, fingerprint: str | None = None
+    ) -> Record:
         try:
-            return self._download_into(self.folder, element)
+            return self._download_into(folder, element, fingerprint)
         except OSError as error:
             warn(f"{self._cannot_write(error)}; {element} is kept in memory")
         with self._managing(), tempfile.TemporaryDirectory(prefix="feecdb-") as root:
-            return self._download_into(Folder(root), element)
+            return self._download_into(Folder(root), element, fingerprint)
 
-    def _download_into(self, folder: Folder, element: ElementId) -> Record:
+    def _download_into(self, folder: Folder, element: ElementId, fingerprint: str | None) -> Record:
         path = folder.element_path(element)
         with ExitStack() as stack:
             stack.enter_context(folder.lock(element.stem))
-            try:
-                return read_record(path, element)  # Whoever held the lock has fetched it.
-            except (NotFound, DamagedFile):
-                temporary = stack.enter_context(folder.scratch(element.stem))
+            with suppress(NotFound, DamagedFile):
+                mirrored = read_record(path, element)  # Whoever held the lock may have fetched it.
+                if fingerprint in (None, mirrored.attributes["fingerprint"]):
+                    return mirrored
+            temporary = stack.enter_context(folder.scratch(element.stem))
             self._service.download(_route(element, "/file"), temporary)
             try:
                 record = read_record(temporary, element)
@@ -297,5 +326,6 @@ class RemoteStore(LocalStore):
         """Delete an element from the service and from the mirror."""
         with self._if_known(element):
             self._service.call("DELETE", _route(element))
-        if element in self.folder.elements():
+        # A defined element here is not the service's: its copies have a folder of their own.
+        if element in self.folder.elements() and not is_custom(element.key.family):
             super().remove(element)

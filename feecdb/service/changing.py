@@ -36,8 +36,8 @@ def start_sweep(service: Served, body: models.SweepRequest) -> models.Sweep:
 
 
 Scope = Annotated[
-    list[Literal["all", "products"]] | None,
-    Query(description="`all` also lists the problems of TNT and Y-, and `products` theirs."),
+    list[Literal["all", "products", "custom"]] | None,
+    Query(description="`all` also lists the problems of TNT and Y-, and the others theirs."),
 ]
 
 

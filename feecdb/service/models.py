@@ -22,7 +22,7 @@ Numbers = Annotated[list[StrictInt], Field(max_length=100)]
 EachFactor = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,9}(x[0-9]{1,9}){1,9}$")]
 Values = Annotated[list[StrictInt | EachFactor], Field(max_length=100)]
 Names = Annotated[list[str], Field(max_length=100)]
-_BY_NAME = "TNT and Y- come only by name or by `all`, and products by name or by `products`."
+_BY_NAME = "TNT and Y- come only by name or `all`, and others by name, `products` or `custom`."
 
 
 class Body(BaseModel):

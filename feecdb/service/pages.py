@@ -8,6 +8,7 @@ from fastapi import APIRouter, Query, Request
 from starlette.responses import HTMLResponse, Response
 
 from feecdb.catalogue import pages
+from feecdb.naming.custom import is_custom
 from feecdb.naming.keys import id_of
 from feecdb.pictures.figure import render
 from feecdb.service.address import public_address
@@ -76,4 +77,5 @@ async def basis_picture(
         return render(service.shelf.element(wanted, proxy).plot(number), "png")
 
     data = await service.drawing.run(work)
-    return Response(data, headers={"Cache-Control": "max-age=86400"}, media_type="image/png")
+    keeping = "no-cache" if is_custom(wanted.key.family) else "max-age=86400"  # It may be replaced.
+    return Response(data, headers={"Cache-Control": keeping}, media_type="image/png")

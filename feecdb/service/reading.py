@@ -139,8 +139,9 @@ async def export(
 async def tabulate(service: Served, wanted: PathId, body: models.TabulationRequest) -> Response:
     """Evaluate the basis and its derivatives at points."""
     key = wanted.key
+    row, _ = await service.reading.run(lambda: service.shelf.facts(wanted))
     tables = math.comb(key.n + body.derivatives, key.n) * (len(body.points) or 1)
-    size = tables * key.dim * math.comb(key.n, key.k)
+    size = tables * row.dim * math.comb(key.n, key.k)
     if size > MAX_TABLE_ENTRIES:
         raise TooLarge(f"the table has {size:,} entries, and the limit is {MAX_TABLE_ENTRIES:,}")
 

@@ -12,8 +12,9 @@ from feecdb.build.proof import prove_element
 from feecdb.calculus.quadrature import Rule
 from feecdb.errors import DamagedFile, NewerFormat, NotFound, StoreError
 from feecdb.index.indexed_folder import IndexedFolder
+from feecdb.naming.custom import is_custom
 from feecdb.naming.keys import ElementId, id_of, sort_order
-from feecdb.records.reports import Problem, problem_of
+from feecdb.records.reports import CANNOT_BE_REBUILT, Problem, problem_of
 from feecdb.store.folder import Folder
 from feecdb.store.reading import has_additions, read_header, read_record, read_table
 from feecdb.store.rows import Row, row_of_file
@@ -49,9 +50,16 @@ def audit(indexed: IndexedFolder, *, deep: bool, repair: bool, jobs: int | None)
         _repair(indexed, findings, jobs)
         rows = {id_of(row): row for row in indexed.index.search({})}
     return [
-        problem_of(found.element, found.fault, repair and _is_mended(indexed, found, rows))
+        problem_of(found.element, _message(found), repair and _is_mended(indexed, found, rows))
         for found in findings
     ]
+
+
+def _message(found: _Finding) -> str:
+    is_lost = isinstance(found.fault, (DamagedFile, NotFound))
+    if is_lost and is_custom(found.element.key.family):
+        return f"{found.fault}; {CANNOT_BE_REBUILT}"
+    return str(found.fault)
 
 
 def _fault(indexed: IndexedFolder, element: ElementId, row: Row | None) -> str | Exception | None:
@@ -109,6 +117,9 @@ def _disproved(folder: Folder, elements: list[ElementId], jobs: int | None) -> l
 def _repair(indexed: IndexedFolder, findings: list[_Finding], jobs: int | None) -> None:
     """Delete the files that are shown to be wrong, and sweep. The index's word is not enough."""
     folder = indexed.folder
+    defined = {found.element for found in findings if is_custom(found.element.key.family)}
+    _index_defined(indexed, defined, jobs)
+    findings = [found for found in findings if found.element not in defined]
     changed = [found.element for found in findings if isinstance(found.fault, _Changed)]
     for element, fault, rule in [*findings, *_disproved(folder, changed, jobs)]:
         if isinstance(fault, DamagedFile):
@@ -125,7 +136,18 @@ def _repair(indexed: IndexedFolder, findings: list[_Finding], jobs: int | None) 
         run_sweep(indexed, Plan(tuple(elements), (rule,) if rule else ()), jobs)
 
 
+def _index_defined(indexed: IndexedFolder, elements: set[ElementId], jobs: int | None) -> None:
+    """Index the defined elements that pass their proof. Nothing can rebuild the others."""
+    rows, _ = indexed.read_rows(elements)
+    disproved = {
+        found.element for found in _disproved(indexed.folder, list(map(id_of, rows)), jobs)
+    }
+    indexed.index.update(row for row in rows if id_of(row) not in disproved)
+
+
 def _is_mended(indexed: IndexedFolder, found: _Finding, rows: dict[ElementId, Row]) -> bool:
+    if is_custom(found.element.key.family) and isinstance(found.fault, DamagedFile):
+        return False
     if found.rule:
         return not _table_fault(indexed.folder, found.element, found.rule)
     return not _fault(indexed, found.element, rows.get(found.element))

@@ -14,6 +14,7 @@ from feecdb.families import FAMILIES
 from feecdb.families.kinds import DerivedFamily
 from feecdb.families.products import ProductFamily
 from feecdb.families.variants import DEFAULT_VARIANT
+from feecdb.naming.custom import is_custom
 from feecdb.naming.keys import (
     ElementId,
     Key,
@@ -25,7 +26,7 @@ from feecdb.naming.keys import (
     make_key,
 )
 from feecdb.naming.products import SPELLINGS, families_in, product_family, word
-from feecdb.naming.selection import Selection, Value, compositions
+from feecdb.naming.selection import CUSTOM, Selection, Value, compositions
 from feecdb.naming.spelling import variant_names
 from feecdb.naming.table_sizes import DENSE_BYTES, has_dense_table, table_bytes
 
@@ -59,6 +60,8 @@ def make_plan(
 ) -> Plan:
     """Check a request. Each of n, k and r is a number, several, or None for the default."""
     chosen = Selection.of(families)
+    if any(name == CUSTOM or is_custom(name) for name in chosen.names):
+        raise InvalidArgument("a defined element cannot be built: `feecdb add` stores its file")
     dimensions = chosen.values("n", range(1, DEFAULT_MAX_N + 1) if n is None else n, 1)
     orders = chosen.values("r", range(DEFAULT_MAX_R + 1) if r is None else r)
     request: dict[str, Any] = {
@@ -162,6 +165,8 @@ def _blocks(element: ElementId) -> tuple[int, float]:
 def cost(element: ElementId) -> float:
     """Estimate a build's seconds, by a fit to the default sweep."""
     key = element.key
+    if is_custom(key.family):
+        return 1.0  # It is only ever proved, and its key does not tell its size.
     if isinstance(family := family_of(key.family), DerivedFamily):
         # All k and variants share most of their work. With one cost they come one after another.
         return 0.03 + 1.2e-4 * math.pow(key.r + family.ambient_gain, key.n + 2)
