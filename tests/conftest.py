@@ -13,14 +13,28 @@ import numpy as np
 import pytest
 from hypothesis import settings
 from support.c_element import CElement, shared_library
+from support.once import made_once
 from support.processes import TOKEN, serving
 from support.releases import installed_release
+from support.sampling import sample
 
 import feecdb
 from feecdb.cli.app import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sample", metavar="SEED", help="run a sample of every kind of test")
+
+
+@pytest.hookimpl(trylast=True)  # So the sample is drawn from what -k has left.
+def pytest_collection_modifyitems(config, items):
+    if seed := config.getoption("sample"):
+        chosen = sample(items, seed)
+        config.hook.pytest_deselected(items=[item for item in items if item not in chosen])
+        items[:] = [item for item in items if item in chosen]
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -48,11 +62,14 @@ def root(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def small_store(tmp_path_factory):
+def small_store():
     """A store of the 13 elements of P- and S with n = 2 and r ≤ 2. Do not change it."""
-    path = tmp_path_factory.mktemp("small") / "store"
-    assert feecdb.Client(path).populate(["P-", "S"], n=2, r=range(3), jobs=2).built == 13
-    return path
+
+    def fill(folder):
+        client = feecdb.Client(folder / "store")
+        assert client.populate(["P-", "S"], n=2, r=range(3), jobs=1).built == 13
+
+    return made_once("small", fill) / "store"
 
 
 @pytest.fixture

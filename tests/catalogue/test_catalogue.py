@@ -18,7 +18,7 @@ FLAGS = [
 
 @pytest.fixture(scope="module")
 def site(service):
-    feecdb.Client(service.root).populate(n=[3, 4], r=1, jobs=2)
+    feecdb.Client(service.root).populate(n=[3, 4], r=1, jobs=1)
     feecdb.Client(service.root).populate("Q-", 3, r=1, variant="all", jobs=1)
     return service
 
