@@ -72,7 +72,8 @@ FEECDB_API int feecdb_open(const char *path, feecdb_element **element);
 
 /* Opens an element that `feecdb populate` has put in a folder. A NULL or empty store is
  * $FEECDB_STORE, or else the user's cache folder. A leading ~/ is the home folder. A NULL or empty
- * variant is "moments". */
+ * variant is "moments". A product's key is such as "PxP-_2x1_3x2", 3, 1, 3, and a defined element's
+ * such as "custom.MINI", 2, 0, 3. */
 FEECDB_API int feecdb_open_stored(const char *store, const char *family, int n, int k, int r,
                                   const char *variant, feecdb_element **element);
 
@@ -326,7 +327,7 @@ typedef struct {
 } feecdb_sparse;
 
 /* Borrowed: the map from the DOFs of u to those of du in the next element of the complex, which
- * has the same variant if it can, and else "moments". */
+ * has the same variant if it can, and else "moments". NULL for a defined element with k < n. */
 FEECDB_API const feecdb_sparse *feecdb_derivative_matrix(const feecdb_element *element);
 
 /* ---- Mass and stiffness matrices of affine cells --------------------------------------------- */
@@ -350,8 +351,8 @@ FEECDB_API int feecdb_cell_matrix(const feecdb_integrals *integrals, int m, cons
 /* ---- The tensor structure ------------------------------------------------------------------- */
 
 /* Basis function i is the exterior product, over the factors q in order and with no sign, of the
- * function numbered functions[i, q] among that factor's forms of degree degrees[i, q]. Q- and W-
- * have several factors, which take the coordinates in turn. Any other element has one, itself. */
+ * function numbered functions[i, q] among that factor's forms of degree degrees[i, q]. A product
+ * has several factors, which take the coordinates in turn. Any other element has one, itself. */
 FEECDB_API int feecdb_factor_count(const feecdb_element *element);
 
 /* Both are borrowed, (dim, feecdb_factor_count). */
@@ -374,7 +375,7 @@ FEECDB_API int feecdb_tabulate_factor(const feecdb_element *element, int factor,
 enum { FEECDB_FLOAT = 6 };
 
 /* B takes the DOFs of many cells to values at the points of feecdb_table, on the reference cell and
- * with no weights. It uses sum factorisation on Q- and W-, and vector instructions across cells.
+ * with no weights. It uses sum factorisation on products, and vector instructions across cells.
  * It never changes once it is open, and the element must outlive it. Each call that applies it
  * takes a workspace from the heap. */
 typedef struct feecdb_basis feecdb_basis;

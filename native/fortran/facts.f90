@@ -128,7 +128,7 @@
     type(feecdb_element), intent(in) :: e
     type(c_sparse), pointer :: found
     integer :: entries
-    if (.not. c_associated(e%handle)) return
+    if (.not. c_associated(c_derivative_matrix(e%handle))) return
     call c_f_pointer(c_derivative_matrix(e%handle), found)
     matrix%rows = found%rows
     matrix%columns = found%columns

@@ -38,5 +38,6 @@ size_t feecdb_derivative_count(const feecdb_element *element, int derivatives) {
 }
 
 const feecdb_sparse *feecdb_derivative_matrix(const feecdb_element *element) {
-    return element ? &element->d : NULL;
+    const bool has_next_space = element && (element->d.rows || element->k == element->cell.n);
+    return has_next_space ? &element->d : NULL;
 }

@@ -7,7 +7,7 @@
 enum { ANY = -1 }; /* as the length of an axis */
 
 enum {
-    NEWEST_FORMAT = 2,
+    NEWEST_FORMAT = 3,
     CACHE_LINE = 64, /* bytes */
     MAX_N = 6,
     MAX_M = 8,            /* the dimension of the space around a cell */

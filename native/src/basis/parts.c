@@ -94,12 +94,13 @@ static bool has_stored_d(const feecdb_element *element, const struct part *part)
     return !part->modes.cell.chart->is_polynomial || strcmp(element->variant, "split") == 0;
 }
 
-static void read_stored_d(struct reader *reader, struct part *part) {
+static void read_stored_d(struct reader *reader, int number, struct part *part) {
     const int width = binomial(part->modes.cell.n, part->k + 1);
     struct part of_du = *part;
     of_du.k++;
-    const feecdb_sparse coefficients = read_sparse(reader, TEMPORARY, "parts/0/d_coefficients",
-                                                   part->dim, width * part->modes.count);
+    named(reader, "parts/%d/d_coefficients", number);
+    const feecdb_sparse coefficients =
+        read_sparse(reader, TEMPORARY, reader->name, part->dim, width * part->modes.count);
     const struct derivation from = {&of_du, &coefficients, NO_AXIS, {0}, {0}};
     part->forms[FEECDB_DU] =
         make_panels(reader, part->modes.count, part->dim * width, make_column_of_u, &from);
@@ -137,7 +138,7 @@ void read_part(struct reader *reader, int number, int purposes, struct part *par
     if (purposes & FOR_VALUES)
         prepare_values(reader, &from, part);
     if (purposes & FOR_D && has_stored_d(reader->element, part))
-        read_stored_d(reader, part);
+        read_stored_d(reader, number, part);
     else if (purposes & FOR_D)
         prepare_d(reader, &from, part);
     if (purposes & FOR_FUNCTIONS)

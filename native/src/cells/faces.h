@@ -16,6 +16,7 @@ struct shape {
     int reflection_count;
     const int *reflections;
     feecdb_sparse generators;
+    bool has_signs;                 /* One more generator, of signs, ends every word. */
     const struct padded *blocks[4]; /* of FEECDB_T and so on, by `order_of`, if the face is small */
 
     /* The plain functionals are moments or boxes. */

@@ -96,7 +96,10 @@ void read_orientation(struct reader *reader) {
         shape->reflection_count = lengths[0];
         expect(reader, 0 < lengths[0] && lengths[0] <= 2 * MAX_N, "has the wrong shape");
         named(reader, "shapes/%d/generators", s);
-        shape->generators = read_sparse(reader, KEPT, reader->name, lengths[0] * size, size);
+        shape->generators = read_sparse(reader, KEPT, reader->name, ANY, size);
+        shape->has_signs = element->format > 2 && shape->generators.rows > lengths[0] * size;
+        expect(reader, shape->generators.rows == (lengths[0] + shape->has_signs) * size,
+               "has the wrong number of rows");
         if (shape->vertex_count <= FEW_VERTICES && size <= FEW_DOFS)
             for (int matrix = FEECDB_T; matrix <= FEECDB_T_INVERSE_TRANSPOSE; matrix++)
                 shape->blocks[matrix] = tabulate_blocks(reader, shape, matrix);

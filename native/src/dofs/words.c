@@ -33,7 +33,7 @@ void find_word(const struct shape *shape, const int *vertices, const int64_t *id
         current[v] = ids[vertices[v]];
     word->length = 0;
     int g = 0;
-    while (g < shape->reflection_count && word->length < MAX_WORD) {
+    while (g < shape->reflection_count && word->length < MAX_WORD - 1) {
         for (int v = 0; v < count; v++)
             reflected[v] = current[shape->reflections[g * count + v]];
         if (is_better(reflected, current, count)) {
@@ -44,6 +44,8 @@ void find_word(const struct shape *shape, const int *vertices, const int64_t *id
             g++;
         }
     }
+    if (shape->has_signs)
+        word->reflections[word->length++] = (unsigned char)shape->reflection_count;
 }
 
 /* Each generator is its own inverse, so inverting reverses the word, and so does transposing. */

@@ -73,16 +73,44 @@ static bool is_word(const char *text, const char *letters) {
     return *text && text[strspn(text, letters)] == '\0';
 }
 
+#define UPPER_CASE "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+#define LOWER_CASE "abcdefghijklmnopqrstuvwxyz"
+#define DIGITS "0123456789"
+enum { MAX_STEM_BYTES = 128 };
+
+static bool is_custom(const char *family) {
+    const size_t length = strlen("custom.");
+    return strncmp(family, "custom.", length) == 0 &&
+           is_word(family + length, UPPER_CASE LOWER_CASE DIGITS "-_");
+}
+
+/* Writes the name of an element's file, and gives its folder, or NULL if the family is misspelt. */
+static const char *find_stem(const char *family, int n, int k, int r, char *stem) {
+    const char *degrees = strrchr(family, '_');
+    if (degrees && is_word(family, UPPER_CASE DIGITS "-_x")) {
+        (void)snprintf(stem, MAX_STEM_BYTES, "%.*s_%d%s", (int)(degrees - family), family, k,
+                       degrees);
+        return "products";
+    }
+    (void)snprintf(stem, MAX_STEM_BYTES, "%s_%d_%d_%d", family, n, k, r);
+    if (is_custom(family))
+        return "custom";
+    return is_word(family, UPPER_CASE "-") ? family : NULL;
+}
+
 int feecdb_open_stored(const char *store, const char *family, int n, int k, int r,
                        const char *variant, feecdb_element **element) {
     if (element)
         *element = NULL;
     if (!family || !element)
         return missing_argument(__func__);
-    if (!is_word(family, "ABCDEFGHIJKLMNOPQRSTUVWXYZ-"))
-        return fail(FEECDB_INVALID_ARGUMENT, "a family is written as P- or S, found '%s'", family);
+    char stem[MAX_STEM_BYTES];
+    const char *folder = find_stem(family, n, k, r, stem);
+    if (!folder)
+        return fail(FEECDB_INVALID_ARGUMENT,
+                    "a family is written as P-, PxP-_2x1_3x2 or custom.MINI, found '%s'", family);
     variant = variant && *variant ? variant : "moments";
-    if (!is_word(variant, "abcdefghijklmnopqrstuvwxyz"))
+    if (!is_word(variant, LOWER_CASE))
         return fail(FEECDB_INVALID_ARGUMENT, "a variant is written as spectral, found '%s'",
                     variant);
     const bool is_default = strcmp(variant, "moments") == 0;
@@ -94,16 +122,15 @@ int feecdb_open_stored(const char *store, const char *family, int n, int k, int 
 
     const char *home = expand_home(&root);
     char path[MAX_PATH_BYTES];
-    const int length =
-        snprintf(path, sizeof path, "%s%s%s/elements/%s/%s_%d_%d_%d%s%s.h5", home, root, rest,
-                 family, family, n, k, r, is_default ? "" : ".", is_default ? "" : variant);
+    const int length = snprintf(path, sizeof path, "%s%s%s/elements/%s/%s%s%s.h5", home, root, rest,
+                                folder, stem, is_default ? "" : ".", is_default ? "" : variant);
     if (length < 0 || length >= MAX_PATH_BYTES)
         return fail(FEECDB_INVALID_ARGUMENT, "the store's path is too long");
     const int status = feecdb_open(path, element);
     if (status == FEECDB_NOT_FOUND)
-        return fail(status,
-                    "%s %d %d %d %s is not in the store %s%s%s; `feecdb populate` builds it",
-                    family, n, k, r, variant, home, root, rest);
+        return fail(status, "%s %d %d %d %s is not in the store %s%s%s; `feecdb %s", family, n, k,
+                    r, variant, home, root, rest,
+                    is_custom(family) ? "add` stores it" : "populate` builds it");
     const feecdb_element *found = *element;
     if (!found || (!strcmp(found->family, family) && !strcmp(found->variant, variant) &&
                    found->cell.n == n && found->k == k && found->r == r))

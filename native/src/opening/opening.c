@@ -43,13 +43,14 @@ static void read_facts(struct reader *reader) {
     element->proxy = usual_proxy(n, element->k);
 }
 
-/* An export that was made by a classical name says which proxy that stands for. */
+/* An export says which proxy it stands for, and so does a defined element. */
 static void read_proxy(struct reader *reader) {
     feecdb_array array = ZEROED;
-    const int status = reader->fetch(reader->source, "proxy", &array);
-    if (status == FEECDB_NOT_FOUND)
+    const bool is_export = reader->fetch(reader->source, "proxy", &array) != FEECDB_NOT_FOUND;
+    if (!is_export && reader->element->format < 3)
         return;
-    const bool is_flux = strcmp(read_text(reader, "proxy"), "div") == 0;
+    const char *proxy = read_text(reader, is_export ? "proxy" : "default_proxy");
+    const bool is_flux = strcmp(proxy, "div") == 0;
     if (is_flux && reader->element->k == reader->element->cell.n - 1)
         reader->element->proxy = FEECDB_DIV;
 }
