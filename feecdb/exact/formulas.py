@@ -52,8 +52,7 @@ def to_read(record: Record, dofs: Sequence[int]) -> list[list[Terms]]:
     Solving a dense system in balls again can take minutes, so the rounded coefficients of such an
     element are expanded.
     """
-    is_one_part = record.arrays["product/parts"].shape[1] == 1
-    if not (is_one_part and record.has_closed_functions):
+    if not record.has_orthonormal_derivatives:
         return in_monomials(record, dofs)
     forms = read_forms(record, 0, "coefficients").take(np.array(dofs, int))
     change = forms.modes.each_factor(to_monomials)

@@ -23,7 +23,9 @@ def functional(element: Element, dof: int) -> list[str]:
     """Write a DOF in pieces between which a line may break, or in none if it is too long."""
     if core_of(element).record.fact("functionals") != "moments":
         return [_on_a_box(element, dof)]
-    if core_of(element).record.has_closed_functions and (product := _inner_product(element, dof)):
+    if core_of(element).record.has_orthonormal_derivatives and (
+        product := _inner_product(element, dof)
+    ):
         return [product]
     weights = weights_of(core_of(element).record, dof)
     result: list[str] = []

@@ -129,6 +129,11 @@ class Record(NamedTuple):
         """Whether du = 0 for some basis functions by design, which takes a stored du to show."""
         return not self.fact("cone") and "parts/0/d_coefficients/shape" in self.arrays
 
+    @property
+    def has_orthonormal_derivatives(self) -> bool:
+        """Whether it has those, and was solved whole, so that all other du are orthonormal."""
+        return self.has_closed_functions and self.arrays["product/parts"].shape[1] == 1
+
     def find_fingerprint(self) -> str:
         """Hash the exact content. What a key implies, a defined element must state."""
         stated = ("sobolev", "default_proxy") if is_custom(self.key.family) else ()

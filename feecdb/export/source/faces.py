@@ -18,7 +18,7 @@ from feecdb.records.record import Record
 
 
 class Move(NamedTuple):
-    """Reflect a face if that lowers the least global number among the `watched` vertices."""
+    """Reflect a face unless that raises the least global number among the `watched` vertices."""
 
     shape: str
     #: The reflected face has the number of vertex ``image[v]`` at vertex v.
@@ -46,16 +46,13 @@ class Faces(NamedTuple):
     generators: list[list[Polynomial]]
 
 
-def _sorting_network(shape: Cell) -> Iterator[tuple[Index, Index]]:
+def _sorting_network(shape: Cell, reflections: list[Index]) -> Iterator[tuple[Index, Index]]:
     """List reflections and watched vertices that put the least vertex first and sort its edges."""
     vertices = factor_vertices(shape)
 
     def exchange_vertices(factor: int, a: int) -> Index:
         change = {a: 1, a + 1: -1}
         return tuple(vertices.index(shifted(v, factor, change.get(v[factor], 0))) for v in vertices)
-
-    def exchange_factors(i: int) -> Index:
-        return tuple(vertices.index((*v[:i], v[i + 1], v[i], *v[i + 2 :])) for v in vertices)
 
     def neighbour(factor: int, a: int) -> Index:
         return (vertices.index(shifted(vertices[0], factor, a)),)
@@ -67,9 +64,13 @@ def _sorting_network(shape: Cell) -> Iterator[tuple[Index, Index]]:
     for factor, m in enumerate(shape.factors):
         for a in _bubble_sort(1, m):
             yield exchange_vertices(factor, a), neighbour(factor, a)
-    for i in _bubble_sort(0, len(shape.factors) - 1):
-        if shape.factors[i] == shape.factors[i + 1]:
-            yield exchange_factors(i), neighbour(i, 1)
+    # The face's other reflections exchange factors, and the first vertex that each moves decides.
+    within = {
+        exchange_vertices(factor, a) for factor, m in enumerate(shape.factors) for a in range(m)
+    }
+    exchanges = [image for image in reflections if image not in within]
+    for i in _bubble_sort(0, len(exchanges)):
+        yield exchanges[i], (next(v for v, w in enumerate(exchanges[i]) if v != w),)
 
 
 def _bubble_sort(first: int, last: int) -> list[int]:
@@ -86,12 +87,16 @@ def describe_faces(record: Record) -> Faces:
     for kind, shape, members in record.face_kinds:
         size, first_move = len(dofs[members[0]]), len(moves)
         if size and 0 < shape.n < record.n:
-            reflections = record.arrays[f"shapes/{kind}/reflections"].tolist()
-            for image, watched in _sorting_network(shape):
-                generator = len(generators) + reflections.index(list(image))
+            reflections = list(map(tuple, record.arrays[f"shapes/{kind}/reflections"].tolist()))
+            for image, watched in _sorting_network(shape, reflections):
+                generator = len(generators) + reflections.index(image)
                 moves.append(Move(shape.name, image, watched, generator))
             stacked = exact_rows(record.arrays, f"shapes/{kind}/generators")
             rows = [Polynomial.of(row, record.fact("exact")) for row in stacked]
+            if len(rows) > size * len(reflections):
+                # A product's fixed signs move no vertex, and so are always applied.
+                identity = tuple(range(len(shape.vertices)))
+                moves.append(Move(shape.name, identity, (0,), len(generators) + len(reflections)))
             generators += [rows[first : first + size] for first in range(0, len(rows), size)]
         own_moves = range(first_move, len(moves))
         faces |= {face: Face(kind, shape.n, face, dofs[face], own_moves) for face in members}

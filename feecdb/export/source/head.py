@@ -10,8 +10,9 @@ from feecdb.calculus.indices import alternators
 from feecdb.element.element import Element
 from feecdb.element.maps import allowed_proxies
 from feecdb.export.source.description import Description
-from feecdb.families import FAMILIES, VARIANTS
 from feecdb.naming.classical import classical_names
+from feecdb.naming.keys import id_of
+from feecdb.naming.titles import family_title, variant_title
 
 _WIDTH, _INDENT = 94, 13
 #: Stands for a space at which no line may break.
@@ -116,9 +117,9 @@ def head(description: Description, base: int) -> list[str]:
         f"with {element.dim} DOF{'s' * (element.dim > 1)}."
     )
     about = [
-        ("Family", f"{element.family}, the {FAMILIES[element.family].title}."),
+        ("Family", f"{element.family}, {family_title(element.key)}."),
         ("Also called", names and f"{names}."),
-        ("Variant", f"{element.variant}. The basis is {VARIANTS[element.variant].title}."),
+        ("Variant", f"{element.variant}. The basis is {variant_title(id_of(element))}."),
         ("Fingerprint", element.fingerprint),
     ]
     licence = (
