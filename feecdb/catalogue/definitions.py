@@ -44,7 +44,7 @@ def shape_functions(key: Key) -> list[str]:
     """Write the space, in lines."""
     family, n, k, r = key
     if family not in FAMILIES:
-        return [_sum_of_products(key)]
+        return [_sum_of_products(key)] if key.factors else []
     first, *others = filled(FAMILIES[family].shape_formula, n=n, k=k, r=r).split(r",\quad ")
     return [_without_zeros(first, n), *others]
 
@@ -74,7 +74,7 @@ def _weights_on(formula: str, d: int, key: Key) -> str:
 
 def mapping(key: Key, proxy: str | None) -> tuple[str, str]:
     """Name and write the map from the reference function û to a cell, whose Jacobian is J."""
-    if key.k == 0:
+    if key.k == 0 or proxy == "scalar":
         return "by composition", r"u = \hat u"
     if key.k == key.n:
         return "as a density", r"u = \hat u / \det J"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from feecdb.naming.custom import PREFIX, is_custom
 from feecdb.naming.keys import Key
 
 
@@ -68,8 +69,10 @@ _ORIGINS = (
 )
 
 
-def origin(key: Key, proxy: str | None) -> tuple[str, Paper]:
+def origin(key: Key, proxy: str | None) -> tuple[str, Paper | None]:
     """Give the name and the paper. Where no one paper began it, that is Arnold's survey."""
+    if is_custom(key.family):
+        return key.family.removeprefix(PREFIX), None
     kind = proxy or key.sobolev
     for families, own_kind, highest_n, name, paper in _ORIGINS:
         if key.family in families.split() and own_kind in ("", kind) and key.n <= highest_n:

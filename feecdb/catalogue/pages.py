@@ -24,8 +24,10 @@ from feecdb.export.source.description import MAX_NUMBERS, count_numbers
 from feecdb.export.summary import describe
 from feecdb.families import FAMILIES, VARIANTS
 from feecdb.naming.classical import classical_names
+from feecdb.naming.custom import is_custom
 from feecdb.naming.face_counts import FaceCounts
 from feecdb.naming.keys import ElementId, Key, id_of, words_of
+from feecdb.naming.products import product_family
 from feecdb.naming.titles import family_title
 from feecdb.pictures.svg import diagram_svg
 from feecdb.store.rows import Row
@@ -90,15 +92,21 @@ def error_page(root: str, detail: str) -> str:
 def front_page(root: str, rows: Sequence[Row], n: int | None, search: str, proxy: str) -> str:
     """Show the periodic table of one dimension, or what a search finds."""
     keys = [row.key for row in rows]
+    found = set(periodic_table.search(keys, search) if search else [])
     dimensions = sorted({key.n for key in keys})
     shown = n if n in dimensions else min(dimensions, key=lambda d: abs(d - 3), default=3)
     return _render(
         "table.html",
         root,
         search=search,
-        found=periodic_table.search(keys, search) if search else [],
+        found=[key for key in keys if key in found and not is_custom(key.family)],
         blocks=periodic_table.blocks([key for key in keys if key.n == shown]),
-        others=[row for row in rows if row.n == shown and row.family not in FAMILIES],
+        products=[row for row in rows if row.n == shown and product_family(row.family)],
+        defined=[
+            row
+            for row in rows
+            if is_custom(row.family) and (row.key in found if search else row.n == shown)
+        ],
         total=len(keys),
         dimensions=dimensions,
         n=shown,
@@ -157,5 +165,5 @@ def element_page(
         page=page,
         pages=pages,
         address=address,
-        snippets=snippets(id_of(element), proxy, address),
+        snippets=snippets(element, proxy, address),
     )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from feecdb.errors import InvalidArgument
 from feecdb.families import FAMILIES
 from feecdb.naming.classical import classical_names, plain
+from feecdb.naming.custom import is_custom
 from feecdb.naming.keys import Key, words_of
 from feecdb.naming.products import families_in, numbers_in
 from feecdb.naming.spelling import family_name
@@ -69,6 +70,8 @@ def search(keys: Sequence[Key], query: str) -> list[Key]:
 
 
 def _matches(key: Key, words: list[str]) -> bool:
+    if is_custom(key.family):
+        return all(word in plain(f"{key} {family_title(key)}") for word in words)
     # A name and its degree must match together, since DG 1 is P- with r = 2.
     common = [
         *key.cell.name.split(),

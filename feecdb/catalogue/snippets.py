@@ -6,7 +6,8 @@ import math
 import shlex
 from urllib.parse import urlencode
 
-from feecdb.naming.keys import ElementId, Key, words_of
+from feecdb.element.element import Element
+from feecdb.naming.keys import Key, id_of, words_of
 from feecdb.naming.products import families_in, numbers_in
 
 _C = """\
@@ -47,19 +48,20 @@ def _python_arguments(key: Key) -> tuple[object, ...]:
     return families, numbers_in(n) or key.n, key.k, numbers_in(r) or key.r
 
 
-def snippets(element: ElementId, proxy: str | None, url: str) -> dict[str, str]:
+def snippets(element: Element, proxy: str | None, url: str) -> dict[str, str]:
     """Write them by their titles. The URL comes from a request's header, so it is quoted."""
-    key, variant = element
-    options = "" if element.is_default else f" --variant {variant}"
+    name = id_of(element)
+    key, variant = name
+    options = "" if name.is_default else f" --variant {variant}"
     options += f"{' --proxy div' * bool(proxy)} --store {shlex.quote(url)}"
     arguments = ", ".join(map(repr, _python_arguments(key)))
-    arguments += "" if element.is_default else f", variant={variant!r}"
+    arguments += "" if name.is_default else f", variant={variant!r}"
     file_url = f"{url}/v1/elements/{'/'.join(words_of(key))}/export/hdf5{query(variant, proxy)}"
-    sizes = {"n": key.n, "dim": key.dim, "components": math.comb(key.n, key.k)}
+    sizes = {"n": key.n, "dim": element.dim, "components": math.comb(key.n, key.k)}
     return {
         "Python": f"import feecdb\ne = feecdb.Client({url!r}).get({arguments})",
         "Command line": f"feecdb get {key} --format hdf5{options}",
-        "curl": f"curl --fail -o {element.stem}.h5 {shlex.quote(file_url)}",
+        "curl": f"curl --fail -o {name.stem}.h5 {shlex.quote(file_url)}",
         "Sources": f"feecdb library lib\nfeecdb get {key} -o element.c{options}",
         "C": _C.format(point=", ".join(["0.125"] * key.n), **sizes),
         "Fortran": _FORTRAN.format(**sizes),
