@@ -37,34 +37,33 @@ static TARGET ALWAYS_INLINE void VERSION(strip_times_lines)(const struct strip *
 /* Goes through all lines, two at a time. An odd one out is paired with itself. */
 static TARGET ALWAYS_INLINE void VERSION(strip_times_all)(struct contraction step,
                                                           struct strip strip, int height,
-                                                          const REAL *in, REAL *out,
+                                                          const void *in, void *out,
                                                           struct lookahead *ahead) {
     const size_t stride = step.after * WIDTH;
     size_t offsets[TALLEST];
     UNROLLED_FOR (int i = 0; i < height; i++)
         offsets[i] = strip.rows[i] * stride;
-    const size_t lines = step.before * step.after;
-    struct line first = {0, 0, 0};
-    for (size_t done = 0; done < lines; done += 2) {
-        const struct line second = done + 1 < lines ? next_line(&step, WIDTH, first) : first;
-        const REAL *const from[] = {in + first.in, in + second.in};
-        REAL *const to[] = {out + first.out, out + second.out};
+    struct line first = {0, (const char *)in, (char *)out};
+    for (size_t left = step.before * step.after;; left -= 2) {
+        const struct line second = left > 1 ? next_line(&step, sizeof(VECTOR), first) : first;
+        const REAL *const from[] = {(const REAL *)first.in, (const REAL *)second.in};
+        REAL *const to[] = {(REAL *)first.out, (REAL *)second.out};
         fetch_ahead(ahead);
         VERSION(strip_times_lines)(&strip, height, offsets, stride, step.adds, from, to);
-        first = next_line(&step, WIDTH, second);
+        if (left <= 2)
+            return;
+        first = next_line(&step, sizeof(VECTOR), second);
     }
 }
 
 static TARGET void VERSION(contract_batch)(const struct contraction *step, const void *in,
                                            void *out, struct lookahead *ahead) {
-    const REAL *from = (const REAL *)in;
-    REAL *to = (REAL *)out;
     struct lookahead wanted = *ahead; /* The compiler knows that no output overwrites a copy. */
     for (int s = 0; s < step->matrix.count; s++) {
         const struct strip strip = step->matrix.list[s];
         UNROLLED_FOR (int height = 1; height <= TALLEST; height++)
             if (height == strip.height)
-                VERSION(strip_times_all)(*step, strip, height, from, to, &wanted);
+                VERSION(strip_times_all)(*step, strip, height, in, out, &wanted);
     }
     *ahead = wanted;
 }

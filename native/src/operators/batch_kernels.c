@@ -4,19 +4,21 @@
 #include "../base/sizes.h"
 
 /* A line of a contraction is the registers (b, :, a) of its input and its output, for one b below
- * `before` and one a below `after`. `in` and `out` count the numbers before their first ones. */
+ * `before` and one a below `after`. `in` and `out` point to their first ones. */
 struct line {
-    size_t a, in, out;
+    size_t a;
+    const char *in;
+    char *out;
 };
 
-/* Goes on to the next a, or else to the first a of the next b. A register has `width` numbers. */
-static ALWAYS_INLINE struct line next_line(const struct contraction *step, size_t width,
+/* Goes on to the next a, or else to the first a of the next b. A register has so many bytes. */
+static ALWAYS_INLINE struct line next_line(const struct contraction *step, size_t bytes,
                                            struct line line) {
-    struct line next = {line.a + 1, line.in + width, line.out + width};
+    struct line next = {line.a + 1, line.in + bytes, line.out + bytes};
     if (next.a == step->after) {
         next.a = 0;
-        next.in += (step->matrix.columns - 1) * step->after * width;
-        next.out += (step->matrix.rows - 1) * step->after * width;
+        next.in += (step->matrix.columns - 1) * step->after * bytes;
+        next.out += (step->matrix.rows - 1) * step->after * bytes;
     }
     return next;
 }
