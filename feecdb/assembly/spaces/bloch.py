@@ -51,6 +51,18 @@ class Prolongation:
         """Give Qᴴ A Q."""
         return matrix
 
+    def reduce_diagonal(self, entries: Array) -> Array:
+        """Give the diagonal of Qᴴ D Q for a diagonal D, in which each phase meets its conjugate."""
+        return entries
+
+    def reduce_cell_matrices(self, matrices: Array, dofs: Array) -> Array:
+        """Put the phases into the matrices (cell, DOF, DOF) of cells with the DOFs (cell, DOF)."""
+        return matrices
+
+    def conjugate(self) -> Prolongation:
+        """Give the prolongation with the conjugate phases."""
+        return self
+
     def reduce_map(self, matrix: csr_array, target: Prolongation) -> csr_array:
         """Turn a map between the parts' DOFs into one between the user's, into an equal target."""
         return matrix
@@ -62,6 +74,8 @@ class BlochProlongation(Prolongation):
     def __init__(self, columns: Array, factors: Array) -> None:
         super().__init__(int(columns.max()) + 1)
         self.columns, self.factors = columns, factors
+        #: 1/λ stands for the conjugate of λ, so that the ends' terms cancel if |λ| ≠ 1 too.
+        self.conjugates = 1 / factors
 
     @lazy
     def matrix(self) -> csr_array:
@@ -71,12 +85,12 @@ class BlochProlongation(Prolongation):
 
     @lazy
     def adjoint(self) -> csr_array:
-        """Qᴴ, with 1/λ for the conjugate of λ, so that the ends' terms cancel if |λ| ≠ 1 too."""
+        """Qᴴ."""
         return self._transposed(np.arange(len(self.columns)))
 
     def _transposed(self, rows: Array) -> csr_array:
         places = self.columns[rows], rows
-        return csr_array((1 / self.factors[rows], places), (self.dim, len(self.columns)))
+        return csr_array((self.conjugates[rows], places), (self.dim, len(self.columns)))
 
     def left_inverse(self, among: Array | None = None) -> csr_array:
         """Give the matrix of `restrict`."""
@@ -98,6 +112,16 @@ class BlochProlongation(Prolongation):
 
     def reduce_matrix(self, matrix: csr_array) -> csr_array:  # noqa: D102
         return _canonical(self.adjoint @ matrix @ self.matrix)
+
+    def reduce_diagonal(self, entries: Array) -> Array:  # noqa: D102
+        return np.asarray(self.adjoint.astype(bool) @ entries)
+
+    def reduce_cell_matrices(self, matrices: Array, dofs: Array) -> Array:  # noqa: D102
+        of_rows, of_columns = self.conjugates[dofs][:, :, None], self.factors[dofs][:, None, :]
+        return np.asarray(of_rows * matrices * of_columns)
+
+    def conjugate(self) -> Prolongation:  # noqa: D102
+        return BlochProlongation(self.columns, self.conjugates)
 
     def reduce_map(self, matrix: csr_array, target: Prolongation) -> csr_array:  # noqa: D102
         assert isinstance(target, BlochProlongation)

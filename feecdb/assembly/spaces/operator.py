@@ -1,11 +1,15 @@
 """Mass plus stiffness as a matrix-free operator.
 
 The kernels are real. A complex operator is A' + iA'', and is applied to each part of a vector.
+
+The kernels know nothing of Bloch phases either. They apply the operator A₀ of the mesh cut open,
+and the user's is A = Qᴴ A₀ Q, with the prolongation Q of `bloch`. Its transpose is Qᵀ A₀ᵀ Q̄, which
+is the same product with A₀ᵀ for A₀ and the conjugate Q̄ for Q.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from os import getpid
@@ -88,14 +92,12 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
         self, space: SpaceCore, regions: list[Region], fixed: Any, dtype: Any, threads: int
     ) -> None:
         reals, threads = real_type(dtype), whole_number("threads", threads, 1, _MOST_THREADS)
-        self._q = space.prolongation
+        self._q, self._conjugate_q = space.prolongation, space.prolongation.conjugate()
         self._fixed = _checked_dofs(fixed, self._q.dim)
         _check_size(space, regions, reals, threads)
         self._real_part = _RealSum(space.dim, reals, threads)
         self._imaginary_part = _RealSum(space.dim, reals, threads)
-        #: The user's number and the Bloch factor of each of the kernels' DOFs.
-        self._numbers = self._q.numbers(np.arange(space.dim)) if space.mesh.periods else None
-        self._factors = None if space.phases is None else self._q.prolong(np.ones(self._q.dim))
+        #: Pairs of the user's DOFs and what their diagonal entries gain from their own copies.
         self._self_couplings: list[tuple[Array, Array]] = []
 
         is_fixed = np.zeros(self._q.dim, bool)
@@ -104,8 +106,8 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
             for thread, cells in enumerate(np.array_split(region.cells, threads)):
                 for batch in region.batches(cells, region.part.element.dim):
                     self._add_cells(region, batch, is_fixed, thread)
-            if self._numbers is not None:
-                self._find_self_couplings(region, self._numbers)
+            if space.mesh.periods:
+                self._self_couplings += self._find_self_couplings(region)
         has_complex_phases = space.phases is not None and np.iscomplexobj(space.phases)
         is_complex = has_complex_phases or not self._imaginary_part.is_zero
         super().__init__(np.result_type(dtype, 1j if is_complex else 1.0), (self._q.dim,) * 2)
@@ -119,33 +121,33 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
             with region.naming(cells):
                 kernel.add_cells(*batch, dofs)
 
-    def _find_self_couplings(self, region: Region, numbers: Array) -> None:
-        """Find what the diagonal gains in cells that span a period, and so have a DOF twice."""
-        part = region.part
-        ordered = np.sort(numbers[part.dof_map[region.cells]])
-        spanning = region.cells[(ordered[:, 1:] == ordered[:, :-1]).any(axis=1)]
-        dim = part.element.dim
+    def _find_self_couplings(self, region: Region) -> Iterator[tuple[Array, Array]]:
+        """Find the entries of cell matrices that lie off their diagonals, but on that of A.
+
+        They couple two copies of one DOF, in a cell that touches both ends of a period.
+        """
+        dof_map, dim = region.part.dof_map, region.part.element.dim
+        in_order = np.sort(self._q.numbers(dof_map[region.cells]))
+        has_a_dof_twice = (in_order[:, 1:] == in_order[:, :-1]).any(axis=1)
         kernel = region.open_kernel(for_matrices=True)
-        for cells in region.batches(spanning, dim**2):
-            dofs = part.dof_map[cells]
-            matrices = region.matrices(kernel, cells)
-            if self._factors is not None:
-                matrices = matrices * self._factors[dofs[:, None]] / self._factors[dofs[..., None]]
-            own = numbers[dofs]
-            is_twin = (own[:, None] == own[..., None]) & ~np.eye(dim, dtype=bool)
-            self._self_couplings.append((own, (matrices * is_twin).sum(axis=2)))
+        for cells in region.batches(region.cells[has_a_dof_twice], dim**2):
+            matrices = self._q.reduce_cell_matrices(region.matrices(kernel, cells), dof_map[cells])
+            dofs = self._q.numbers(dof_map[cells])
+            is_same_dof = dofs[:, :, None] == dofs[:, None, :]
+            is_off_diagonal = ~np.eye(dim, dtype=bool)
+            yield dofs, matrices.sum(axis=2, where=is_same_dof & is_off_diagonal)
+
+    def _on_open_mesh(self, transpose: bool, x: Array) -> Array:
+        """Apply A₀ or A₀ᵀ."""
+        y = self._real_part.apply(transpose, x)
+        if self._imaginary_part.is_zero:
+            return y
+        return y + 1j * self._imaginary_part.apply(transpose, x)
 
     def _multiply(self, transpose: bool, vector: Any) -> Array:
         x = numbers("the vector", vector).reshape(-1)
-        on_cells = self._q.prolong(x)
-        # With the factors F, A = F⁻¹ A₀ F on the copies of the DOFs, and so Aᵀ = F A₀ᵀ F⁻¹.
-        squares = self._factors**2 if transpose and self._factors is not None else None
-        if squares is not None:
-            on_cells = on_cells / squares
-        loads = self._real_part.apply(transpose, on_cells)
-        if not self._imaginary_part.is_zero:
-            loads = loads + 1j * self._imaginary_part.apply(transpose, on_cells)
-        y = self._q.reduce_loads(loads if squares is None else loads * squares)
+        q = self._conjugate_q if transpose else self._q
+        y = q.reduce_loads(self._on_open_mesh(transpose, q.prolong(x)))
         y = y.astype(np.result_type(self.dtype, 1j if np.iscomplexobj(x) else 1.0), copy=False)
         y[self._fixed] = x[self._fixed]
         return y
@@ -175,8 +177,7 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
         entries = self._real_part.diagonal().astype(self.dtype, copy=False)
         if not self._imaginary_part.is_zero:
             entries += 1j * self._imaginary_part.diagonal()
-        if self._factors is not None:
-            entries = self._q.reduce_loads(entries * self._factors).astype(self.dtype)
+        entries = self._q.reduce_diagonal(entries)
         for dofs, couplings in self._self_couplings:
             np.add.at(entries, dofs, couplings)
         entries[self._fixed] = 1
