@@ -107,7 +107,6 @@ RING = Mesh.box("triangle", 3, periodic=[0])
         (lambda: Space.trimmed(RING, 0, 1, wave_vector=[np.nan, 0]), "finite"),
         (lambda: Space.trimmed(RING, 0, 1, wave_vector=[1, 0], phases=[1]), "not both"),
         (lambda: Space.trimmed(quarter(0.5), 0, 1, wave_vector=[1, 0]), "not a translation"),
-        (lambda: Space.trimmed(quarter(0), 0, 1, phases=[-1]), "on its axis"),
         (
             lambda: Space.trimmed(RING, 0, 1, phases=[1j]).derivative_matrix(
                 Space.trimmed(RING, 1, 1)

@@ -3,6 +3,9 @@
 A space with such phases is a subspace of the real space on the mesh cut open, in which the two ends
 of a period have DOFs of their own. A sparse prolongation Q copies each DOF, times its phase, to its
 places there. All integrals are done on the open mesh, so that a matrix is Qᴴ A Q and a load Qᴴ b.
+
+A face on the axis of a rotation is its own image, so that u = λ u there. Unless λ = 1 its DOFs are
+zero: their rows of Q are empty, and the user's space does not have them.
 """
 
 from __future__ import annotations
@@ -40,7 +43,7 @@ class Prolongation:
         return dofs
 
     def numbers(self, dofs: Array) -> Array:
-        """Give the user's numbers of some of the parts' DOFs."""
+        """Give the user's numbers of some of the parts' DOFs, or −1 for one that is zero."""
         return dofs
 
     def reduce_loads(self, loads: Array) -> Array:
@@ -69,34 +72,35 @@ class Prolongation:
 
 
 class BlochProlongation(Prolongation):
-    """Row i of Q has the one entry ``factors[i]``, in the column ``columns[i]``."""
+    """Row i of Q has the one entry ``factors[i]``, in the column ``columns[i]``, or none for −1."""
 
     def __init__(self, columns: Array, factors: Array) -> None:
         super().__init__(int(columns.max()) + 1)
         self.columns, self.factors = columns, factors
         #: 1/λ stands for the conjugate of λ, so that the ends' terms cancel if |λ| ≠ 1 too.
-        self.conjugates = 1 / factors
+        self.conjugates = np.divide(1, factors, out=np.zeros_like(factors), where=columns >= 0)
 
     @lazy
     def matrix(self) -> csr_array:
         """Q."""
-        starts = np.arange(len(self.columns) + 1)
-        return csr_array((self.factors, self.columns, starts), (len(self.columns), self.dim))
+        return self._with_entries(self.factors, np.arange(len(self.columns)))
 
     @lazy
     def adjoint(self) -> csr_array:
         """Qᴴ."""
-        return self._transposed(np.arange(len(self.columns)))
+        return self._with_entries(self.conjugates, np.arange(len(self.columns))).T.tocsr()
 
-    def _transposed(self, rows: Array) -> csr_array:
-        places = self.columns[rows], rows
-        return csr_array((self.conjugates[rows], places), (self.dim, len(self.columns)))
+    def _with_entries(self, entries: Array, rows: Array) -> csr_array:
+        """Give some rows of Q, with other entries in the place of its factors."""
+        rows = rows[self.columns[rows] >= 0]
+        places = rows, self.columns[rows]
+        return csr_array((entries[rows], places), (len(self.columns), self.dim))
 
     def left_inverse(self, among: Array | None = None) -> csr_array:
         """Give the matrix of `restrict`."""
         rows = np.arange(len(self.columns)) if among is None else among
         _, first_copies = np.unique(self.columns[rows], return_index=True)
-        return self._transposed(rows[first_copies])
+        return self._with_entries(self.conjugates, rows[first_copies]).T.tocsr()
 
     def prolong(self, dofs: Array) -> Array:  # noqa: D102
         return np.asarray(self.matrix @ dofs)
@@ -181,14 +185,22 @@ def bloch_prolongation(
     for shape, size in dofs_per_face:
         joined = np.empty(topology.cut_open.count(shape), np.int64)
         joined[topology.cut_open.flat_numbers(shape)] = topology.flat_numbers(shape)
-        columns.append((dim + size * joined[:, None] + np.arange(size)).ravel())
-        factors.append(_face_factors(joined, topology.joined_faces(shape), phases).repeat(size))
-        dim += size * topology.count(shape)
+        of_faces = _face_factors(joined, topology.joined_faces(shape), phases)
+        is_kept = of_faces != 0
+        kept, numbers_among_kept = np.unique(joined[is_kept], return_inverse=True)
+        dofs = np.full((len(joined), size), -1)
+        dofs[is_kept] = dim + size * numbers_among_kept[:, None] + np.arange(size)
+        columns.append(dofs.ravel())
+        factors.append(of_faces.repeat(size))
+        dim += size * len(kept)
     return BlochProlongation(np.concatenate(columns), np.concatenate(factors))
 
 
 def _face_factors(joined: Array, rows: Array, phases: Array) -> Array:
-    """Give 1 to the first copy of each face, and pass the phases on from copy to copy."""
+    """Give 1 to the first copy of each face, and pass the phases on from copy to copy.
+
+    A face that comes back to itself with another phase gets 0.
+    """
     factors = np.zeros(len(joined), phases.dtype)  # Zero stands for one that is not yet known.
     factors[np.unique(joined, return_index=True)[1]] = 1
     ahead, behind, step = rows[:, 0], rows[:, 1], phases[rows[:, 2]]
@@ -197,9 +209,6 @@ def _face_factors(joined: Array, rows: Array, phases: Array) -> Array:
         factors[ahead[is_next]] = (factors[behind] * step)[is_next]
         is_next = (factors[behind] == 0) & (factors[ahead] != 0)
         factors[behind[is_next]] = (factors[ahead] / step)[is_next]
-    if not np.allclose(factors[ahead], factors[behind] * step, rtol=_TOLERANCE, atol=0):
-        raise InvalidArgument(
-            "these phases contradict each other: the periods take a face with DOFs back to itself, "
-            "as a rotation does on its axis, and their phases do not multiply to 1 on the way"
-        )
+    agrees = np.isclose(factors[ahead], factors[behind] * step, rtol=_TOLERANCE, atol=0)
+    factors[np.isin(joined, joined[ahead[~agrees]])] = 0
     return factors

@@ -100,21 +100,20 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
         #: Pairs of the user's DOFs and what their diagonal entries gain from their own copies.
         self._self_couplings: list[tuple[Array, Array]] = []
 
-        is_fixed = np.zeros(self._q.dim, bool)
-        is_fixed[self._fixed] = True
+        is_left_out = np.isin(self._q.numbers(np.arange(space.dim)), self._fixed)
         for region in regions:
             for thread, cells in enumerate(np.array_split(region.cells, threads)):
                 for batch in region.batches(cells, region.part.element.dim):
-                    self._add_cells(region, batch, is_fixed, thread)
+                    self._add_cells(region, batch, is_left_out, thread)
             if space.mesh.periods:
                 self._self_couplings += self._find_self_couplings(region)
         has_complex_phases = space.phases is not None and np.iscomplexobj(space.phases)
         is_complex = has_complex_phases or not self._imaginary_part.is_zero
         super().__init__(np.result_type(dtype, 1j if is_complex else 1.0), (self._q.dim,) * 2)
 
-    def _add_cells(self, region: Region, cells: Array, is_fixed: Array, thread: int) -> None:
+    def _add_cells(self, region: Region, cells: Array, is_left_out: Array, thread: int) -> None:
         dofs = region.part.dof_map[cells]
-        dofs[is_fixed[self._q.numbers(dofs)]] = -1
+        dofs[is_left_out[dofs]] = -1
         sums = self._real_part, self._imaginary_part
         for total, batch in zip(sums, region.batch(cells).real_parts(), strict=False):
             kernel = total.kernel(thread, region)
@@ -135,7 +134,8 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
             dofs = self._q.numbers(dof_map[cells])
             is_same_dof = dofs[:, :, None] == dofs[:, None, :]
             is_off_diagonal = ~np.eye(dim, dtype=bool)
-            yield dofs, matrices.sum(axis=2, where=is_same_dof & is_off_diagonal)
+            couplings = matrices.sum(axis=2, where=is_same_dof & is_off_diagonal)
+            yield dofs[dofs >= 0], couplings[dofs >= 0]
 
     def _on_open_mesh(self, transpose: bool, x: Array) -> Array:
         """Apply A₀ or A₀ᵀ."""

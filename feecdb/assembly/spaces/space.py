@@ -52,7 +52,8 @@ class Space:
         The test function u_i of every integral is then conjugated.
     phases : array_like, shape (periods,), optional
         The Bloch phase of each period, in place of a wave vector. A period may then be a rotation.
-        With −1, the antiperiodic condition, all matrices stay real.
+        With −1, the antiperiodic condition, all matrices stay real. Unless the phase is 1, the
+        DOFs on a rotation's axis are zero: the space leaves them out, and `dof_maps` has −1.
 
     Attributes
     ----------
@@ -156,7 +157,8 @@ class Space:
         ndarray of int
             Sorted.
         """
-        return distinct(self._q.numbers(self._core.facet_dofs(facets)))
+        dofs = self._q.numbers(self._core.facet_dofs(facets))
+        return distinct(dofs[dofs >= 0])
 
     def interpolate(
         self, f: Any, degree: int | None = None, *, facets: Any = None, vectors: bool = False
