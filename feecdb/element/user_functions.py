@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import inspect
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,15 +13,30 @@ from feecdb.errors import InvalidArgument
 from feecdb.naming.keys import Key, complex_degree
 
 
-def as_callable(f: Any, n: int, degree: int | None, key: Key) -> tuple[Any, int | None]:
-    """Accept a function of points, or SymPy expressions, whose own degree may raise the default."""
+class UserFunction(NamedTuple):
+    """A function of points (point, n), with its total degree if it is a polynomial, and else 0."""
+
+    evaluate: Callable[[Array], Any]
+    degree: int
+
+
+def user_function(f: Any, n: int) -> UserFunction:
+    """Accept a function of points, or SymPy expressions."""
     if callable(f) and not hasattr(f, "free_symbols"):
         _check_takes_points(f)
-        return f, degree
+        return UserFunction(f, 0)
     from feecdb.element.symbolic import as_function
 
-    function, own_degree = as_function(f, n)
-    return function, max(own_degree or 0, complex_degree(key)) if degree is None else degree
+    evaluate, degree = as_function(f, n)
+    return UserFunction(evaluate, degree or 0)
+
+
+def as_callable(f: Any, n: int, degree: int | None, key: Key) -> tuple[Any, int | None]:
+    """Accept a form to interpolate, whose own degree may raise the default."""
+    evaluate, own_degree = user_function(f, n)
+    if degree is None and own_degree > complex_degree(key):
+        degree = own_degree
+    return evaluate, degree
 
 
 def _check_takes_points(f: Any) -> None:

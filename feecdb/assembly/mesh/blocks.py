@@ -127,6 +127,10 @@ class MappedBlock(Block):
             if len(chosen):
                 yield chosen, degree
 
+    def reference_degree(self, degree: int, cells: Array) -> int:
+        """Bound the degree on the reference cell of a polynomial with some degree in space."""
+        return degree if self.is_affine[cells].all() else degree * self.degree
+
     def signs_and_folds(self) -> tuple[Array, Array]:
         """Give the sign of each cell's det J if m = n, and whether it vanishes somewhere.
 

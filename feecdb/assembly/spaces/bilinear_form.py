@@ -17,7 +17,7 @@ from feecdb.arrays import Array, chunks, doubles
 from feecdb.assembly.mesh.blocks import BATCH_ENTRIES
 from feecdb.assembly.spaces import coefficients
 from feecdb.assembly.spaces.block_space import BlockSpace
-from feecdb.assembly.spaces.coefficients import FUNCTION_MARGIN, FunctionCoefficient
+from feecdb.assembly.spaces.coefficients import FunctionCoefficient
 from feecdb.assembly.spaces.core import SpaceCore
 from feecdb.assembly.spaces.quadrature_points import PointwiseCoefficient
 from feecdb.calculus.indices import compound
@@ -168,7 +168,7 @@ def _by_cell(space: SpaceCore, given: Any, d: bool) -> tuple[list[Coefficient | 
             return None
         if isinstance(value, PointwiseCoefficient):
             return value.checked(mesh, width)
-        return coefficients.checked(mesh, value, width, part.element.key)
+        return coefficients.checked(mesh, value, width)
 
     distinct, which = coefficients.split(mesh, given)
     return list(map(checked, distinct)), which
@@ -180,7 +180,6 @@ def _choose_rule(
     """Take the rule of values at points, or else the user's, or one that allows for the terms."""
     rules = {term.rule(part.block) for term in terms if isinstance(term, PointwiseCoefficient)}
     if not rules:
-        margin += FUNCTION_MARGIN * any(isinstance(term, FunctionCoefficient) for term in terms)
         return Rule(part.rule_degree(degree, margin), kind)
     rule, *others = rules
     if others:
@@ -211,7 +210,8 @@ def find_regions(
             terms = [masses[pair // len(stiffnesses)], stiffnesses[pair % len(stiffnesses)]]
             if all(term is None for term in terms):
                 continue
-            for cells, margin in part.block.by_affinity(in_order[pairs == pair]):
+            for cells, curved in part.block.by_affinity(in_order[pairs == pair]):
+                margin = curved + max(coefficients.margin(term, part, cells) for term in terms)
                 rule = _choose_rule(part, terms, degree, kind, margin)
                 points, _ = quadrature(part.block.cell, *rule)
                 is_curved = not part.block.is_affine[cells[0]]

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,10 +14,10 @@ from feecdb.calculus.indices import compound
 from feecdb.element.core import core_of
 from feecdb.element.element import Element
 from feecdb.element.maps import allowed_proxies, proxy_matrix, push_forward_matrices, volumes
-from feecdb.element.user_functions import checked_values
+from feecdb.element.user_functions import UserFunction, checked_values
 
 #: A user's form: a function of points, or its values (cell, number) on all of the mesh's cells.
-Source: TypeAlias = "Callable[[Array], Any] | Array"
+Source: TypeAlias = "UserFunction | Array"
 
 
 class Values(NamedTuple):
@@ -93,12 +92,10 @@ class BlockSpace(NamedTuple):
             return on_cells.repeat(len(points), axis=1)
         x = self.block.images(points, cells)
         flat = x.reshape(-1, x.shape[2])
-        values = checked_values(f(flat.copy()), flat, how.width(x.shape[2]))
+        values = checked_values(f.evaluate(flat.copy()), flat, how.width(x.shape[2]))
         return values.reshape(*x.shape[:2], 1, values.shape[1])
 
-    def pulled_back(
-        self, f: Callable[[Array], Any], how: Values, points: Array, cells: Array
-    ) -> Array:
+    def pulled_back(self, f: UserFunction, how: Values, points: Array, cells: Array) -> Array:
         """Give it on the reference cell: (cell, point, reference component)."""
         backward = self.backward(how, self.block.jacobians(points, cells), cells)
         return (self.sample(f, how, points, cells) @ backward)[:, :, 0]
@@ -137,6 +134,11 @@ class BlockSpace(NamedTuple):
                 if vertices.issuperset(face):
                     found.extend(dofs)
         return found
+
+    def excess_degree(self, f: Source | None, cells: Array) -> int:
+        """Tell by how much a polynomial's degree on the reference cell passes the element's."""
+        own = f.degree if isinstance(f, UserFunction) else 0
+        return self.block.reference_degree(own, cells) - self.rule_degree(None, 0) // 2
 
     def rule_degree(self, degree: int | None, margin: int) -> int:
         """Take a user's degree, or that of the reference mass matrix plus a margin."""

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from feecdb.arrays import Array, numbers
 from feecdb.assembly.mesh.core import MeshCore
-from feecdb.element.user_functions import as_callable
+from feecdb.assembly.spaces.block_space import BlockSpace
+from feecdb.element.user_functions import UserFunction, user_function
 from feecdb.errors import InvalidArgument
-from feecdb.naming.keys import Key
 
-#: What a rule's degree gains for a coefficient that is a function.
+#: What a rule's degree gains at least for a coefficient that is a function.
 FUNCTION_MARGIN = 2
 
 
@@ -35,14 +35,14 @@ class CellwiseCoefficient(NamedTuple):
 class FunctionCoefficient(NamedTuple):
     """A coefficient that a user's function of points gives."""
 
-    function: Callable[[Array], Any]
+    function: UserFunction
     width: int
 
     def at_points(self, x: Array, cells: Array) -> Array:
         """Give it at points (cell, point, m) of some cells: (cell, point, s, s)."""
         flat, width = x.reshape(-1, x.shape[2]), self.width
         count = len(flat)
-        values = numbers("the coefficient", self.function(flat.copy()))
+        values = numbers("the coefficient", self.function.evaluate(flat.copy()))
         if values.shape in ((count, 1), (count, width**2)):
             size = 1 if values.shape[1] == 1 else width
             values = values.reshape(count, size, size)
@@ -61,6 +61,13 @@ class FunctionCoefficient(NamedTuple):
 
 
 Coefficient = CellwiseCoefficient | FunctionCoefficient
+
+
+def margin(coefficient: object, part: BlockSpace, cells: Array) -> int:
+    """Give what a rule's degree gains for a coefficient on some of a block's cells."""
+    if not isinstance(coefficient, FunctionCoefficient):
+        return 0
+    return max(FUNCTION_MARGIN, part.block.reference_degree(coefficient.function.degree, cells))
 
 
 def split(mesh: MeshCore, given: Any) -> tuple[list[Any], Array]:
@@ -84,10 +91,10 @@ def one_for_none(given: Any) -> Any:
     return 1 if given is None else given
 
 
-def checked(mesh: MeshCore, given: Any, width: int, key: Key) -> Coefficient:
+def checked(mesh: MeshCore, given: Any, width: int) -> Coefficient:
     """Check a coefficient that is not given by tags."""
     if callable(given) or getattr(given, "free_symbols", None):
-        return FunctionCoefficient(as_callable(given, mesh.m, None, key)[0], width)
+        return FunctionCoefficient(user_function(given, mesh.m), width)
     array, count = numbers("the coefficient", 1.0 if given is None else given), mesh.cell_count
     # On a mesh of just `width` cells two shapes have two meanings, and the earlier line decides.
     if array.shape in ((), (width, width)):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ from feecdb.assembly.spaces.bloch import Prolongation, bloch_prolongation
 from feecdb.assembly.spaces.block_space import BlockSpace
 from feecdb.assembly.spaces.numbering import dofs_per_face, number_dofs
 from feecdb.element.element import Element
-from feecdb.element.user_functions import as_callable
 from feecdb.errors import InvalidArgument
 
 
@@ -34,10 +33,6 @@ class SpaceCore:
         if phases is not None:
             counts = dofs_per_face(topology, elements)
             self.prolongation = bloch_prolongation(mesh.topology, counts, phases)
-
-    def function(self, f: Any) -> Callable[[Array], Any]:
-        """Check a user's function of points, or turn SymPy expressions into one."""
-        return as_callable(f, self.mesh.m, None, self.parts[0].element.key)[0]  # type: ignore[no-any-return]
 
     def check_same_phases(self, target: SpaceCore) -> None:
         """Refuse a map into a space whose forms repeat in another way."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,9 +20,11 @@ from feecdb.assembly.spaces.sparse_sum import ScipySum
 from feecdb.calculus.indices import alternators, compound, merged
 from feecdb.calculus.quadrature import quadrature
 from feecdb.element.maps import push_forward_matrices, volumes
+from feecdb.element.user_functions import UserFunction, user_function
 from feecdb.errors import InvalidArgument, several
 
-Function = Callable[[Array], Any]
+#: What a rule's degree gains on some cells of a block.
+Margin = Callable[[BlockSpace, Array], int]
 
 
 class _Side(NamedTuple):
@@ -51,7 +54,7 @@ class _Side(NamedTuple):
         return np.tensordot(against, self.traces, ([1, 2], [0, 2]))
 
 
-def _sides(space: SpaceCore, facets: Array, degree: int | None, margin: int) -> Iterator[_Side]:
+def _sides(space: SpaceCore, facets: Array, degree: int | None, margin: Margin) -> Iterator[_Side]:
     mesh, k = space.mesh, space.parts[0].element.k
     if k == mesh.n:
         raise InvalidArgument(f"{k}-forms in {k} dimensions have no trace on facets")
@@ -60,7 +63,7 @@ def _sides(space: SpaceCore, facets: Array, degree: int | None, margin: int) -> 
         origin, axes = part.block.cell.face_map(facet)
         inner = np.setdiff1d(range(part.element.dim), part.closure(facet))
         for cells, curved in part.block.by_affinity(all_cells):
-            rule_degree = part.rule_degree(degree, margin + curved)
+            rule_degree = part.rule_degree(degree, margin(part, cells) + curved)
             t, weights = quadrature(part.block.cell.face_shape(facet), rule_degree)
             traces = part.element.tabulate_trace(facet, t)
             traces[:, inner] = 0  # They are zero but for round-off.
@@ -91,12 +94,16 @@ def _by_tag(
     return [(facets[which == place], value) for place, value in enumerate(given.values())]
 
 
+def _source_margin(f: UserFunction, part: BlockSpace, cells: Array) -> int:
+    return max(coefficients.FUNCTION_MARGIN, part.excess_degree(f, cells))
+
+
 def _source_sides(
     space: SpaceCore, facets: Array, given: Any, degree: int | None
-) -> Iterator[tuple[Function, _Side]]:
+) -> Iterator[tuple[UserFunction, _Side]]:
     for chosen, value in _by_tag(space.mesh, facets, given, is_source=True):
-        f = space.function(value)
-        for side in _sides(space, chosen, degree, coefficients.FUNCTION_MARGIN):
+        f = user_function(value, space.mesh.m)
+        for side in _sides(space, chosen, degree, partial(_source_margin, f)):
             yield f, side
 
 
@@ -104,10 +111,8 @@ def mass_matrix(space: SpaceCore, facets: Any, given: Any, degree: int | None) -
     """Assemble ∫ c ⟨tr u_i, tr u_j⟩."""
     mesh, total = space.mesh, ScipySum(space.dim)
     for chosen, value in _by_tag(mesh, mesh.facets(facets), given, is_source=False):
-        coefficient = coefficients.checked(mesh, value, 1, space.parts[0].element.key)
-        is_function = isinstance(coefficient, coefficients.FunctionCoefficient)
-        margin = coefficients.FUNCTION_MARGIN if is_function else 0
-        for side in _sides(space, chosen, degree, margin):
+        coefficient = coefficients.checked(mesh, value, 1)
+        for side in _sides(space, chosen, degree, partial(coefficients.margin, coefficient)):
             part, cells = side.part, side.cells
             x = part.block.images(side.points, cells)
             scale = coefficient.at_points(x, part.block.numbers.start + cells)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,22 +16,24 @@ from feecdb.assembly.spaces.core import SpaceCore
 from feecdb.calculus.quadrature import quadrature
 from feecdb.element.maps import volumes
 from feecdb.element.sparse import points_in_use
+from feecdb.element.user_functions import UserFunction, user_function
 from feecdb.errors import InvalidArgument
 from feecdb.naming.keys import complex_degree
 
-Function = Callable[[Array], Any]
 #: What the rule of an error norm gains. Errors can be far smaller at a space's own Gauss points.
 _ERROR_MARGIN = 6
 
 
 def _rules(
-    space: SpaceCore, is_chosen: Array, degree: int | None, margin: int
+    space: SpaceCore, f: Source | None, is_chosen: Array, degree: int | None, *, is_norm: bool
 ) -> Iterator[tuple[BlockSpace, Array, Array, Array]]:
-    """Yield batches of the chosen cells with their reference points and weights."""
+    """Yield batches of the chosen cells with a reference rule for f · u, or for |f − u|²."""
     for part in space.parts:
         block = part.block
         own = np.flatnonzero(is_chosen[block.numbers.start : block.numbers.stop])
         for cells, curved in block.by_affinity(own):
+            excess = part.excess_degree(f, cells)
+            margin = max(2 * excess, _ERROR_MARGIN) if is_norm else max(excess, 0)
             points, weights = quadrature(block.cell, part.rule_degree(degree, margin + curved))
             for batch in batches(cells, points.size):
                 yield part, batch, points, weights
@@ -53,7 +55,7 @@ def _source(space: SpaceCore, given: Any, how: Values) -> Source:
     count, width = space.mesh.cell_count, how.width(space.mesh.m)
     on_each_cell = [(count, width), (count,)] if width == 1 else [(count, width)]
     if not isinstance(given, np.ndarray) or given.dtype == object or given.shape == (width,):
-        return space.function(given)
+        return user_function(given, space.mesh.m)
     if given.shape not in on_each_cell:
         raise InvalidArgument(
             f"an array of a form's values must have shape ({width},), or ({count}, {width}) "
@@ -66,14 +68,9 @@ def _source(space: SpaceCore, given: Any, how: Values) -> Source:
 
 
 def interpolate(
-    space: SpaceCore,
-    f: Function,
-    degree: int | None,
-    own_degree: int,
-    facets: Any,
-    vectors: bool,
+    space: SpaceCore, f: UserFunction, degree: int | None, facets: Any, vectors: bool
 ) -> Array:
-    """Apply all DOFs, or those on some facets. `own_degree` is that of f, as far as it is known."""
+    """Apply all DOFs, or those on some facets."""
     mesh, dofs = space.mesh, np.zeros(space.dim)
     if facets is None:
         groups = [(p, list(range(p.element.dim)), np.arange(len(p.dof_map))) for p in space.parts]
@@ -86,7 +83,7 @@ def interpolate(
     for part, rows, all_cells in groups:
         element, how = part.element, part.values(False, vectors)
         for cells, curved in part.block.by_affinity(all_cells) if rows else ():
-            default = max(own_degree, complex_degree(element.key))
+            default = max(f.degree, complex_degree(element.key))
             default = (default + how.degree) * part.block.degree if curved else default
             points, matrix = element.interpolation(default if degree is None else degree)
             # f need be defined only where these DOFs look.
@@ -108,7 +105,7 @@ def load_vector(space: SpaceCore, source: Any, degree: int | None, vectors: bool
     for f, is_chosen in _sources(space, source, how):
         if f is None:
             continue
-        for part, cells, points, weights in _rules(space, is_chosen, degree, 0):
+        for part, cells, points, weights in _rules(space, f, is_chosen, degree, is_norm=False):
             jacobian = part.block.jacobians(points, cells)
             against = part.sample(f, how, points, cells) @ part.forward(how, jacobian, cells).mT
             weighted = (weights * volumes(jacobian))[..., None] * against[:, :, 0]
@@ -123,7 +120,7 @@ def error_norm(
     """Integrate the square of u − f, or of du − f, and take the root."""
     square, how = 0.0, space.parts[0].values(d, vectors)
     for f, is_chosen in _sources(space, {} if exact is None else exact, how):
-        for part, cells, points, weights in _rules(space, is_chosen, degree, _ERROR_MARGIN):
+        for part, cells, points, weights in _rules(space, f, is_chosen, degree, is_norm=True):
             error = part.evaluate(dofs[:, None], points, cells, d, vectors)
             if f is not None:
                 error = error - part.sample(f, how, points, cells)

@@ -23,7 +23,7 @@ from feecdb.assembly.spaces.quadrature_points import Quadrature
 from feecdb.client.functions import get
 from feecdb.element.core import with_proxy
 from feecdb.element.element import Element
-from feecdb.element.user_functions import as_callable
+from feecdb.element.user_functions import user_function
 from feecdb.errors import InvalidArgument
 from feecdb.lazy import lazy
 from feecdb.naming.keys import id_of
@@ -41,7 +41,8 @@ class Space:
       value of an n-form is one number.
     - `facets` is a tag, several tags, None for the whole boundary, or a function that maps the
       centres of the boundary's facets (facets, m) to booleans.
-    - `degree` is the quadrature degree. The default allows for cells that are not affine.
+    - `degree` is the quadrature degree. The default allows for cells that are not affine, and for
+      the degree of a SymPy polynomial.
 
     Parameters
     ----------
@@ -176,8 +177,8 @@ class Space:
         -------
         ndarray, shape (dim,)
         """
-        f, own = as_callable(f, self._core.mesh.m, None, self.elements[0].key)
-        dofs = functions.interpolate(self._core, f, degree, own or 0, facets, vectors)
+        function = user_function(f, self._core.mesh.m)
+        dofs = functions.interpolate(self._core, function, degree, facets, vectors)
         return self._q.restrict(dofs, None if facets is None else self._core.facet_dofs(facets))
 
     def evaluate(
