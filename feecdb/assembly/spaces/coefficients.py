@@ -11,7 +11,7 @@ from feecdb.arrays import Array, numbers
 from feecdb.assembly.mesh.core import MeshCore
 from feecdb.assembly.spaces.block_space import BlockSpace
 from feecdb.element.user_functions import UserFunction, user_function
-from feecdb.errors import InvalidArgument
+from feecdb.errors import InvalidArgument, warn
 
 #: What a rule's degree gains at least for a coefficient that is a function.
 FUNCTION_MARGIN = 2
@@ -96,7 +96,6 @@ def checked(mesh: MeshCore, given: Any, width: int) -> Coefficient:
     if callable(given) or getattr(given, "free_symbols", None):
         return FunctionCoefficient(user_function(given, mesh.m), width)
     array, count = numbers("the coefficient", 1.0 if given is None else given), mesh.cell_count
-    # On a mesh of just `width` cells two shapes have two meanings, and the earlier line decides.
     if array.shape in ((), (width, width)):
         on_each = array[None]
     elif array.shape in ((count,), (count, width), (count, width, width)):
@@ -110,7 +109,26 @@ def checked(mesh: MeshCore, given: Any, width: int) -> Coefficient:
         )
     if not np.isfinite(array).all():
         raise InvalidArgument("the coefficient is not finite")
+    if count == width:
+        _warn_of_two_meanings(array, width)
     return CellwiseCoefficient(as_matrices(on_each))
+
+
+def _warn_of_two_meanings(array: Array, c: int) -> None:
+    """On a mesh of c cells, an array's first axis may count cells or the c components."""
+    if array.shape == (c,) and (array != array[0]).any():
+        warn(
+            f"the coefficient K of shape ({c},) is read as a number for each of the {c} cells, and "
+            f"not as one diagonal: write K[:, None, None] * np.eye({c}) for the first, and "
+            "np.diag(K) for the second, with K as a NumPy array"
+        )
+    # Nobody means a diagonal matrix as a list of diagonals that each have one entry.
+    if array.shape == (c, c) and (array != np.diag(array.diagonal())).any():
+        warn(
+            f"the coefficient K of shape ({c}, {c}) is read as one matrix, and not as a diagonal "
+            f"for each of the {c} cells: write [K] * {c} for the first, and "
+            "[np.diag(row) for row in K] for the second"
+        )
 
 
 def as_matrices(values: Array) -> Array:
