@@ -30,3 +30,14 @@ def test_so_has_a_square_array():
         assert_close(energy_of_x(k), 1)
     assert_close(energy_of_x([k] * 3), 1)
     assert_close(energy_of_x([np.diag(row) for row in k]), 4)
+
+
+def test_a_stack_of_vectors(rng):
+    space = Space.trimmed(Mesh.box("triangle", 3, periodic=[0]), 0, 2, phases=[1j])
+    terms, x = (1j, [[2, 1], [0, 3]]), rng.normal(size=(2, 3, space.dim))
+    operator, matrix = space.operator(*terms), space.matrix(*terms).toarray()
+    # From version 1.18, SciPy hands a stack on to these two methods. Before, it refuses one.
+    prefix = "_" if np.lib.NumpyVersion(scipy.__version__) < "1.18.0" else ""
+    assert_close(getattr(operator, prefix + "matvec")(x), x @ matrix.T)
+    assert_close(getattr(operator, prefix + "rmatvec")(x), x @ matrix.conj())
+    assert_close(operator @ x[0].T, matrix @ x[0].T)

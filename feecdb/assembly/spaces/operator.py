@@ -145,7 +145,14 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
         return y + 1j * self._imaginary_part.apply(transpose, x)
 
     def _multiply(self, transpose: bool, vector: Any) -> Array:
-        x = numbers("the vector", vector).reshape(-1)
+        """Multiply a vector or a column, or since SciPy 1.18 a stack of vectors (..., dim)."""
+        x, dim = numbers("the vector", vector), self._q.dim
+        if x.size == dim:
+            return self._multiply_one(transpose, x.reshape(dim)).reshape(x.shape)
+        products = [self._multiply_one(transpose, row) for row in x.reshape(-1, dim)]
+        return np.reshape(products, x.shape)
+
+    def _multiply_one(self, transpose: bool, x: Array) -> Array:
         q = self._conjugate_q if transpose else self._q
         y = q.reduce_loads(self._on_open_mesh(transpose, q.prolong(x)))
         y = y.astype(np.result_type(self.dtype, 1j if np.iscomplexobj(x) else 1.0), copy=False)
