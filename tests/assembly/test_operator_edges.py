@@ -41,3 +41,22 @@ def test_a_stack_of_vectors(rng):
     assert_close(getattr(operator, prefix + "matvec")(x), x @ matrix.T)
     assert_close(getattr(operator, prefix + "rmatvec")(x), x @ matrix.conj())
     assert_close(operator @ x[0].T, matrix @ x[0].T)
+
+
+def test_only_the_nonzero_entries_of_the_fdm_matrix():
+    """On a box it is a sum of Kronecker products of the interval's matrices."""
+    line = Space.trimmed(Mesh.box("interval", 3), 0, 5, "fdm")
+    mass, stiffness = (np.abs(line.matrix(*terms).toarray()) > 1e-9 for terms in [(1, 0), (0, 1)])
+    pattern = np.kron(mass | stiffness, mass) | np.kron(mass, stiffness)
+    space = Space.trimmed(Mesh.box("quadrilateral", 3), 0, 5, "fdm")
+    full, sparse = space.matrix(1, 1), space.matrix(1, 1, drop_zeros=True)
+    assert sparse.nnz == pattern.sum() < full.nnz / 3
+    assert_close(sparse, full)
+
+
+def test_small_entries_are_not_zeros(rng):
+    space = Space.trimmed(Mesh.box("triangle", 3), 1, 2)
+    mass = (1 + 1j) * 10.0 ** rng.integers(-40, 40, 18)
+    full, sparse = space.matrix(mass).toarray(), space.matrix(mass, drop_zeros=True).toarray()
+    norms = np.abs(full.diagonal()) ** 0.5
+    assert_close(sparse / np.outer(norms, norms), full / np.outer(norms, norms))

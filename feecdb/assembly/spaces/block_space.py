@@ -18,6 +18,8 @@ from feecdb.element.user_functions import UserFunction, checked_values
 
 #: A user's form: a function of points, or its values (cell, number) on all of the mesh's cells.
 Source: TypeAlias = "UserFunction | Array"
+#: Some cells of a block, with an oriented vector (cell, DOF) or matrix (cell, DOF, DOF) for each.
+CellArrays: TypeAlias = "tuple[BlockSpace, Array, Array]"
 
 
 class Values(NamedTuple):

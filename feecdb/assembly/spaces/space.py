@@ -312,15 +312,22 @@ class Space:
         *,
         degree: int | None = None,
         rule: str = "compact",
+        drop_zeros: bool = False,
     ) -> csr_array:
         """Assemble the same sum as `operator`, in one pass over the cells.
+
+        Parameters
+        ----------
+        drop_zeros : bool
+            Store only the entries that are not zero to round-off, which are few in the variant
+            `fdm`. By default there is an entry for every two DOFs that share a cell.
 
         Returns
         -------
         csr_array, shape (dim, dim)
         """
         regions = find_regions(self._core, mass, stiffness, degree, rule)
-        return self._q.reduce_matrix(matrices.assemble(self._core, regions))
+        return self._q.reduce_matrix(matrices.assemble(self._core, regions, drop_zeros))
 
     def quadrature(self, degree: int | None = None, rule: str = "compact") -> Quadrature:
         """Give all quadrature points, to evaluate forms there and to integrate values from there.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import csr_array
 
 from feecdb.arrays import Array, doubles
 from feecdb.assembly.mesh.blocks import batches
@@ -14,6 +14,9 @@ from feecdb.assembly.spaces.core import SpaceCore
 from feecdb.element.kernel import native_module
 from feecdb.errors import TooLarge
 from feecdb.memory import check_memory
+
+#: An entry is zero up to this, relative to the geometric mean of its two diagonal entries.
+_ROUND_OFF = 64 * np.finfo(float).eps
 
 
 def _face_dofs(part: BlockSpace) -> tuple[list[int], Array]:
@@ -78,7 +81,10 @@ class ScipySum:
         places = (
             np.broadcast_to(d, matrices.shape).ravel() for d in (dofs[:, :, None], dofs[:, None])
         )
-        term = csr_array(coo_array((matrices.ravel(), tuple(places)), shape=self._sums[0].shape))
+        self._add_entries(matrices.ravel(), *places)
+
+    def _add_entries(self, entries: Array, rows: Array, columns: Array) -> None:
+        term = csr_array((entries, (rows, columns)), shape=self._sums[0].shape)
         # Adding sums of like size keeps the work near linear.
         while self._sums and self._sums[-1].nnz <= 2 * term.nnz:
             term = term + self._sums.pop()
@@ -87,6 +93,30 @@ class ScipySum:
     def result(self) -> csr_array:
         """Give the sum."""
         return csr_array(sum(reversed(self._sums)))
+
+
+class NonzeroSum(ScipySum):
+    """A sum that never stores the entries that are zero but for round-off."""
+
+    def add(self, part: BlockSpace, cells: Array, matrices: Array) -> None:  # noqa: D102
+        norms = np.sqrt(np.abs(matrices.diagonal(0, 1, 2)))
+        for some in batches(np.arange(len(cells)), part.element.dim**2):
+            noise = _ROUND_OFF * norms[some, :, None] * norms[some, None, :]
+            places, rows, columns = np.nonzero(np.abs(matrices[some]) > noise)
+            dofs = part.dof_map[cells[some]]
+            entries = matrices[some[places], rows, columns]
+            self._add_entries(entries, dofs[places, rows], dofs[places, columns])
+        count = sum(term.nnz for term in self._sums)
+        check_memory(f"a matrix with {count:,} entries or more", 24 * count)
+
+    def result(self) -> csr_array:
+        """Give the sum, without the entries in which neighbouring cells cancel."""
+        total = super().result()
+        norms = np.sqrt(np.abs(total.diagonal()))
+        noise = _ROUND_OFF * norms.repeat(np.diff(total.indptr)) * norms[total.indices]
+        total.data[np.abs(total.data) <= noise] = 0
+        total.eliminate_zeros()
+        return total
 
 
 def sparse_sum(space: SpaceCore) -> NativeSum | ScipySum:
