@@ -58,9 +58,9 @@ class Prolongation:
         """Give the diagonal of Qᴴ D Q for a diagonal D, in which each phase meets its conjugate."""
         return entries
 
-    def reduce_cell_matrices(self, matrices: Array, dofs: Array) -> Array:
-        """Put the phases into the matrices (cell, DOF, DOF) of cells with the DOFs (cell, DOF)."""
-        return matrices
+    def reduce_on_cells(self, arrays: Array, dofs: Array) -> Array:
+        """Put the phases into the loads or matrices of cells with the parts' DOFs (cell, DOF)."""
+        return arrays
 
     def conjugate(self) -> Prolongation:
         """Give the prolongation with the conjugate phases."""
@@ -120,9 +120,11 @@ class BlochProlongation(Prolongation):
     def reduce_diagonal(self, entries: Array) -> Array:  # noqa: D102
         return np.asarray(self.adjoint.astype(bool) @ entries)
 
-    def reduce_cell_matrices(self, matrices: Array, dofs: Array) -> Array:  # noqa: D102
-        of_rows, of_columns = self.conjugates[dofs][:, :, None], self.factors[dofs][:, None, :]
-        return np.asarray(of_rows * matrices * of_columns)
+    def reduce_on_cells(self, arrays: Array, dofs: Array) -> Array:  # noqa: D102
+        of_rows, of_columns = self.conjugates[dofs], self.factors[dofs]
+        if arrays.ndim == 2:
+            return np.asarray(of_rows * arrays)
+        return np.asarray(of_rows[:, :, None] * arrays * of_columns[:, None, :])
 
     def conjugate(self) -> Prolongation:  # noqa: D102
         return BlochProlongation(self.columns, self.conjugates)

@@ -113,12 +113,9 @@ class BlockSpace(NamedTuple):
         forward = self.forward(self.values(d, vectors), self.block.jacobians(points, cells), cells)
         return reference.swapaxes(1, 2) @ forward  # type: ignore[no-any-return]
 
-    def add_loads(self, total: Array, loads: Array, cells: Array) -> Array:
-        """Add reference loads (cell, DOF) to a global vector, which may turn complex."""
-        total = total.astype(np.result_type(total, loads), copy=False)
-        oriented = self.element.apply_orientation(loads, self.block.vertex_ids[cells])
-        np.add.at(total, self.dof_map[cells], oriented)
-        return total
+    def oriented_loads(self, loads: Array, cells: Array) -> CellArrays:
+        """Turn each cell's reference loads b into T b."""
+        return self, cells, self.element.apply_orientation(loads, self.block.vertex_ids[cells])
 
     def oriented(self, matrices: Array, cells: Array) -> Array:
         """Turn each cell's matrix A into T A Tᵀ."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ import numpy as np
 from feecdb.arrays import Array
 from feecdb.assembly.mesh.core import MeshCore
 from feecdb.assembly.spaces.bloch import Prolongation, bloch_prolongation
-from feecdb.assembly.spaces.block_space import BlockSpace
+from feecdb.assembly.spaces.block_space import BlockSpace, CellArrays
 from feecdb.assembly.spaces.numbering import dofs_per_face, number_dofs
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument
+from feecdb.memory import check_memory
 
 
 class SpaceCore:
@@ -33,6 +35,26 @@ class SpaceCore:
         if phases is not None:
             counts = dofs_per_face(topology, elements)
             self.prolongation = bloch_prolongation(mesh.topology, counts, phases)
+
+    def add_up(self, batches: Iterable[CellArrays]) -> Array:
+        """Add cells' loads into a vector of the user's DOFs."""
+        total = np.zeros(self.dim)
+        for part, cells, loads in batches:
+            total = total.astype(np.result_type(total, loads), copy=False)
+            np.add.at(total, part.dof_map[cells], loads)
+        return self.prolongation.reduce_loads(total)
+
+    def by_block(self, batches: Iterable[CellArrays], rank: int) -> tuple[Array, ...]:
+        """Collect cells' loads (rank 1) or matrices (rank 2). Cells in no batch get zeros."""
+        shapes = {p.block: (len(p.dof_map), *[p.element.dim] * rank) for p in self.parts}
+        check_memory("the arrays of all cells", 8 * sum(map(math.prod, shapes.values())))
+        arrays = {block: np.zeros(shape) for block, shape in shapes.items()}
+        for part, cells, values in batches:
+            with_phases = self.prolongation.reduce_on_cells(values, part.dof_map[cells])
+            if np.iscomplexobj(with_phases):
+                arrays = {block: np.asarray(array, complex) for block, array in arrays.items()}
+            arrays[part.block][cells] = with_phases
+        return tuple(arrays.values())
 
     def check_same_phases(self, target: SpaceCore) -> None:
         """Refuse a map into a space whose forms repeat in another way."""

@@ -14,7 +14,7 @@ from feecdb.assembly.mesh.blocks import batches
 from feecdb.assembly.mesh.core import MeshCore
 from feecdb.assembly.mesh.tags import tagged
 from feecdb.assembly.spaces import coefficients
-from feecdb.assembly.spaces.block_space import BlockSpace, values_of
+from feecdb.assembly.spaces.block_space import BlockSpace, CellArrays, values_of
 from feecdb.assembly.spaces.core import SpaceCore
 from feecdb.assembly.spaces.sparse_sum import ScipySum
 from feecdb.calculus.indices import alternators, compound, merged
@@ -49,9 +49,10 @@ class _Side(NamedTuple):
         forward = push_forward_matrices(tangents, self.part.element.k)
         return (self.weights * volumes(tangents))[..., None, None] * (forward @ forward.mT)  # type: ignore[no-any-return]
 
-    def loads(self, against: Array) -> Array:
-        """Sum (cell, point, component) against the traces, giving (cell, DOF)."""
-        return np.tensordot(against, self.traces, ([1, 2], [0, 2]))
+    def loads(self, against: Array) -> CellArrays:
+        """Sum (cell, point, component) against the traces, giving the cells' oriented loads."""
+        loads = np.tensordot(against, self.traces, ([1, 2], [0, 2]))
+        return self.part.oriented_loads(loads, self.cells)
 
 
 def _sides(space: SpaceCore, facets: Array, degree: int | None, margin: Margin) -> Iterator[_Side]:
@@ -155,33 +156,27 @@ def seen_from(mesh: MeshCore, facets: Any, side: Any) -> Array:
     return np.where(is_on_side[there, None], others, rows)
 
 
-def load_vector(
+def trace_loads(
     space: SpaceCore, source: Any, facets: Any, degree: int | None, vectors: bool
-) -> Array:
-    """Assemble ∫ ⟨tr f, tr u_i⟩."""
-    total = np.zeros(space.dim)
+) -> Iterator[CellArrays]:
+    """Integrate ⟨tr f, tr u_i⟩."""
     for f, side in _source_sides(space, space.mesh.facets(facets), source, degree):
         part, how = side.part, side.part.values(False, vectors)
         trace = part.pulled_back(f, how, side.points, side.cells) @ compound(side.axes, how.degree)
-        loads = side.loads((trace[:, :, None] @ side.metric())[:, :, 0])
-        total = part.add_loads(total, loads, side.cells)
-    return total
+        yield side.loads((trace[:, :, None] @ side.metric())[:, :, 0])
 
 
-def stokes_vector(
+def stokes_loads(
     space: SpaceCore, source: Any, facets: Array, degree: int | None, vectors: bool
-) -> Array:
-    """Assemble ∫ tr u_i ∧ tr g, over rows of (cell, facet), oriented out of those cells."""
+) -> Iterator[CellArrays]:
+    """Integrate tr u_i ∧ tr g, over rows of (cell, facet), oriented out of those cells."""
     n, k = space.parts[0].element.n, space.parts[0].element.k
     j = n - 1 - k
     how = values_of(n, j, vectors, "div" if 0 < j == n - 1 else None)
     of_u, of_g = alternators(n - 1, k), alternators(n - 1, j)
     wedge = [[merged(sigma, tau)[0] for sigma in of_u] for tau in of_g]  # The signs of dσ ∧ dτ.
-    total = np.zeros(space.dim)
     for g, side in _source_sides(space, facets, source, degree):
         part = side.part
         trace = part.pulled_back(g, how, side.points, side.cells) @ compound(side.axes, j)
         outward = part.block.cell.facet_signs[side.facet] * part.signs(side.cells)
-        loads = side.loads(np.outer(outward, side.weights)[..., None] * (trace @ wedge))
-        total = part.add_loads(total, loads, side.cells)
-    return total
+        yield side.loads(np.outer(outward, side.weights)[..., None] * (trace @ wedge))

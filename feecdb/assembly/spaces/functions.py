@@ -11,7 +11,7 @@ from feecdb.arrays import Array, numbers
 from feecdb.assembly.mesh.blocks import batches
 from feecdb.assembly.mesh.geometry import node_functions
 from feecdb.assembly.mesh.mesh import Mesh
-from feecdb.assembly.spaces.block_space import BlockSpace, Source, Values
+from feecdb.assembly.spaces.block_space import BlockSpace, CellArrays, Source, Values
 from feecdb.assembly.spaces.core import SpaceCore
 from feecdb.calculus.quadrature import quadrature
 from feecdb.element.maps import volumes
@@ -99,9 +99,11 @@ def interpolate(
     return dofs
 
 
-def load_vector(space: SpaceCore, source: Any, degree: int | None, vectors: bool) -> Array:
-    """Assemble ∫ f · u_i."""
-    total, how = np.zeros(space.dim), space.parts[0].values(False, vectors)
+def cell_loads(
+    space: SpaceCore, source: Any, degree: int | None, vectors: bool
+) -> Iterator[CellArrays]:
+    """Integrate f · u_i on each cell, batch by batch."""
+    how = space.parts[0].values(False, vectors)
     for f, is_chosen in _sources(space, source, how):
         if f is None:
             continue
@@ -110,8 +112,7 @@ def load_vector(space: SpaceCore, source: Any, degree: int | None, vectors: bool
             against = part.sample(f, how, points, cells) @ part.forward(how, jacobian, cells).mT
             weighted = (weights * volumes(jacobian))[..., None] * against[:, :, 0]
             loads = np.tensordot(weighted, part.table(False, points), ([1, 2], [0, 2]))
-            total = part.add_loads(total, loads, cells)
-    return total
+            yield part.oriented_loads(loads, cells)
 
 
 def error_norm(

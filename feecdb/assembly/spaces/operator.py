@@ -130,7 +130,7 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
         has_a_dof_twice = (in_order[:, 1:] == in_order[:, :-1]).any(axis=1)
         kernel = region.open_kernel(for_matrices=True)
         for cells in region.batches(region.cells[has_a_dof_twice], dim**2):
-            matrices = self._q.reduce_cell_matrices(region.matrices(kernel, cells), dof_map[cells])
+            matrices = self._q.reduce_on_cells(region.matrices(kernel, cells), dof_map[cells])
             dofs = self._q.numbers(dof_map[cells])
             is_same_dof = dofs[:, :, None] == dofs[:, None, :]
             is_off_diagonal = ~np.eye(dim, dtype=bool)

@@ -270,7 +270,19 @@ class Space:
         -------
         ndarray, shape (dim,)
         """
-        return self._q.reduce_loads(functions.load_vector(self._core, f, degree, vectors))
+        return self._core.add_up(functions.cell_loads(self._core, f, degree, vectors))
+
+    def cell_load_vectors(
+        self, f: Any, *, degree: int | None = None, vectors: bool = False
+    ) -> tuple[Array, ...]:
+        """Give each cell's part of `load_vector`, oriented, so that they add up by `dof_maps`.
+
+        Returns
+        -------
+        tuple of ndarray, shape (cells, element.dim)
+            One for each block.
+        """
+        return self._core.by_block(functions.cell_loads(self._core, f, degree, vectors), rank=1)
 
     def operator(
         self,
@@ -328,6 +340,26 @@ class Space:
         """
         regions = find_regions(self._core, mass, stiffness, degree, rule)
         return self._q.reduce_matrix(matrices.assemble(self._core, regions, drop_zeros))
+
+    def cell_matrices(
+        self,
+        mass: Any = None,
+        stiffness: Any = None,
+        *,
+        degree: int | None = None,
+        rule: str = "compact",
+    ) -> tuple[Array, ...]:
+        """Give each cell's part of `matrix`, for hybridisation and static condensation.
+
+        They are oriented and have any Bloch phases, so that they add up by `dof_maps`.
+
+        Returns
+        -------
+        tuple of ndarray, shape (cells, element.dim, element.dim)
+            One for each block.
+        """
+        regions = find_regions(self._core, mass, stiffness, degree, rule)
+        return self._core.by_block(matrices.cell_matrices(regions), rank=2)
 
     def quadrature(self, degree: int | None = None, rule: str = "compact") -> Quadrature:
         """Give all quadrature points, to evaluate forms there and to integrate values from there.
@@ -401,7 +433,7 @@ class Space:
         ndarray, shape (dim,)
         """
         facets = on_facets.facets_of_source(facets, f)
-        return self._q.reduce_loads(on_facets.load_vector(self._core, f, facets, degree, vectors))
+        return self._core.add_up(on_facets.trace_loads(self._core, f, facets, degree, vectors))
 
     def stokes_vector(
         self,
@@ -428,7 +460,7 @@ class Space:
         ndarray, shape (dim,)
         """
         chosen = on_facets.seen_from(self._core.mesh, on_facets.facets_of_source(facets, g), side)
-        return self._q.reduce_loads(on_facets.stokes_vector(self._core, g, chosen, degree, vectors))
+        return self._core.add_up(on_facets.stokes_loads(self._core, g, chosen, degree, vectors))
 
     def derivative_matrix(self, target: Space) -> csr_array:
         """Assemble the discrete gradient, curl or divergence: from the DOFs of u to those of du.
