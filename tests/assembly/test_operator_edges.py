@@ -60,3 +60,18 @@ def test_small_entries_are_not_zeros(rng):
     full, sparse = space.matrix(mass).toarray(), space.matrix(mass, drop_zeros=True).toarray()
     norms = np.abs(full.diagonal()) ** 0.5
     assert_close(sparse / np.outer(norms, norms), full / np.outer(norms, norms))
+
+
+def test_functions_are_components_and_coefficients_act_on_vectors():
+    space = Space.trimmed(Mesh.box("tetrahedron", 1), 2, 1)
+    for vectors, energy in (False, 100), (True, 1):
+        u = space.interpolate([1, 0, 0], vectors=vectors)
+        assert_close(u @ space.matrix([1, 10, 100]) @ u, energy)
+
+
+def test_interpolation_commutes_with_d_at_a_high_degree():
+    mesh = Mesh.box("triangle", 3)
+    fluxes, densities = Space.trimmed(mesh, 1, 1, proxy="div"), Space.trimmed(mesh, 2, 1)
+    u = fluxes.interpolate(lambda x: np.sin(np.pi * x) * [1, 0], degree=12, vectors=True)
+    du = densities.interpolate(lambda x: np.pi * np.cos(np.pi * x[:, 0]), degree=12)
+    assert_close(fluxes.derivative_matrix(densities) @ u, du)

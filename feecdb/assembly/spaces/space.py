@@ -38,7 +38,8 @@ class Space:
     - `f` is a function from points (points, m) to a form's components (points, C(m, k)), or one
       SymPy expression for each component.
     - With ``vectors=True``, values are the element's vector proxies instead of components, and the
-      value of an n-form is one number.
+      value of an n-form is one number. Coefficients always act on the proxies. So in 3D the 2-form
+      with the components [1, 0, 0] is dx ∧ dy, a flux along z, which meets a diagonal's last entry.
     - `facets` is a tag, several tags, None for the whole boundary, or a function that maps the
       centres of the boundary's facets (facets, m) to booleans.
     - `degree` is the quadrature degree. The default allows for cells that are not affine, and for
@@ -168,8 +169,13 @@ class Space:
 
         Parameters
         ----------
+        f
+            The form's components, or with `vectors` its vector proxy. The two differ for fluxes:
+            in 3D the components [1, 0, 0] are the vector (0, 0, 1).
         degree : int, optional
             The polynomial degree of f on the reference cell, as for `Element.interpolate`.
+            Interpolation commutes with d only as far as this integrates f. The default is the
+            degree of the complex, so raise it for a function that is not such a polynomial.
         facets : optional
             If given, only the `facet_dofs` are set and the others are zero, for Dirichlet data.
 
@@ -300,7 +306,8 @@ class Space:
         Parameters
         ----------
         mass, stiffness : optional
-            The coefficients M and S, as for `mass_matrix`. None leaves a term out.
+            The coefficients M and S, as for `mass_matrix`. They act on the vector proxies, and
+            not on the components that `interpolate` takes by default. None leaves a term out.
         rule : {"compact", "gauss"}
         fixed : array_like of int, or of bool with shape (dim,), optional
             DOFs that get the rows and columns of the identity, as for a Dirichlet condition.
@@ -327,6 +334,8 @@ class Space:
         drop_zeros: bool = False,
     ) -> csr_array:
         """Assemble the same sum as `operator`, in one pass over the cells.
+
+        Coefficients act on the vector proxies, and not on the forms' components.
 
         Parameters
         ----------
@@ -383,6 +392,7 @@ class Space:
             K, real or complex: a number, or a diagonal or a matrix that acts on the vector proxy;
             one of these for each cell; a function that gives one at each point; a mapping from
             tags to any of these; or values at all points, from `Quadrature.coefficient`.
+            For fluxes the proxy differs from the components that `interpolate` takes by default.
 
         Returns
         -------
