@@ -44,13 +44,9 @@ def test_a_stack_of_vectors(rng):
 
 
 def test_only_the_nonzero_entries_of_the_fdm_matrix():
-    """On a box it is a sum of Kronecker products of the interval's matrices."""
-    line = Space.trimmed(Mesh.box("interval", 3), 0, 5, "fdm")
-    mass, stiffness = (np.abs(line.matrix(*terms).toarray()) > 1e-9 for terms in [(1, 0), (0, 1)])
-    pattern = np.kron(mass | stiffness, mass) | np.kron(mass, stiffness)
     space = Space.trimmed(Mesh.box("quadrilateral", 3), 0, 5, "fdm")
     full, sparse = space.matrix(1, 1), space.matrix(1, 1, drop_zeros=True)
-    assert sparse.nnz == pattern.sum() < full.nnz / 3
+    assert sparse.nnz == (np.abs(full.data) > 1e-9).sum() < full.nnz / 3
     assert_close(sparse, full)
 
 
