@@ -43,8 +43,11 @@ class OperatorKernel(Protocol):
         mass: Array | None,
         stiffness: Array | None,
         dofs: Array,
-    ) -> None:
-        """Take in cells with their DOF map (cell, DOF), in which −1 leaves a DOF out."""
+    ) -> float | None:
+        """Take in cells with their DOF map (cell, DOF), in which −1 leaves a DOF out.
+
+        In single precision, give the largest entry of their D, for `check_single_precision`.
+        """
 
     def matrices(
         self,
@@ -74,6 +77,19 @@ def real_type(dtype: Any) -> np.dtype[Any]:
             f"dtype must be float32, float64, complex64 or complex128, found {dtype!r}"
         )
     return np.finfo(checked).dtype
+
+
+def check_single_precision(largest: float) -> None:
+    """Refuse an operator by the largest entry of its D, with the bounds of the C library.
+
+    Sums of products must not overflow, and entries that matter beside it must not underflow.
+    """
+    single = np.finfo(np.float32)
+    if largest and not float(single.tiny / single.eps) <= largest <= float(single.max * single.eps):
+        raise InvalidArgument(
+            f"the coefficients times the cells' sizes are about {largest:.0e}, which single "
+            "precision cannot hold: scale the problem, or use double precision"
+        )
 
 
 def check_tables(element: Element, rows: int, *, is_dense: bool = False) -> None:

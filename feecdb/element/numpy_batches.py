@@ -89,10 +89,11 @@ class NumpyOperator:
         mass: Array | None,
         stiffness: Array | None,
         dofs: Array,
-    ) -> None:
-        """Keep some cells."""
+    ) -> float:
+        """Keep some cells, and give the largest entry of their D."""
         terms = self._prepare(jacobians, vertex_ids, mass, stiffness)
         self._terms += [(term, dofs) for term in terms]
+        return max((float(np.abs(term.metric).max()) for term in terms), default=0.0)
 
     def _matrices(self, term: _Term, cells: slice) -> Array:
         table, ids = term.basis.table.swapaxes(0, 1), term.vertex_ids[cells]

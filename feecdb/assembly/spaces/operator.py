@@ -21,7 +21,7 @@ from scipy.sparse.linalg import LinearOperator
 from feecdb.arrays import Array, distinct, numbers
 from feecdb.assembly.spaces.bilinear_form import Region
 from feecdb.assembly.spaces.core import SpaceCore
-from feecdb.element.batch_kernels import OperatorKernel, real_type
+from feecdb.element.batch_kernels import OperatorKernel, check_single_precision, real_type
 from feecdb.errors import InvalidArgument, TooLarge, whole_number
 from feecdb.memory import check_memory
 
@@ -100,6 +100,7 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
         #: Pairs of the user's DOFs and what their diagonal entries gain from their own copies.
         self._self_couplings: list[tuple[Array, Array]] = []
 
+        self._largest_entry = 0.0
         is_left_out = np.isin(self._q.numbers(np.arange(space.dim)), self._fixed)
         for region in regions:
             for thread, cells in enumerate(np.array_split(region.cells, threads)):
@@ -107,6 +108,8 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
                     self._add_cells(region, batch, is_left_out, thread)
             if space.mesh.periods:
                 self._self_couplings += self._find_self_couplings(region)
+        if reals == np.float32:
+            check_single_precision(self._largest_entry)
         has_complex_phases = space.phases is not None and np.iscomplexobj(space.phases)
         is_complex = has_complex_phases or not self._imaginary_part.is_zero
         super().__init__(np.result_type(dtype, 1j if is_complex else 1.0), (self._q.dim,) * 2)
@@ -118,7 +121,8 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
         for total, batch in zip(sums, region.batch(cells).real_parts(), strict=False):
             kernel = total.kernel(thread, region)
             with region.naming(cells):
-                kernel.add_cells(*batch, dofs)
+                largest = kernel.add_cells(*batch, dofs) or 0.0
+            self._largest_entry = max(self._largest_entry, largest)
 
     def _find_self_couplings(self, region: Region) -> Iterator[tuple[Array, Array]]:
         """Find the entries of cell matrices that lie off their diagonals, but on that of A.
