@@ -46,7 +46,10 @@ def test_traces_are_continuous_and_boundary_dofs_control_them(key, rng):
             sides.setdefault(frozenset(ids), []).append(traces[:, i, [*ids.argsort(), -1]])
     assert max(map(len, sides.values())) == 2
     for first, *second in sides.values():
-        assert_close(first if second else first[1], second[0] if second else 0 * first[1], 1e-9)
+        if second:
+            assert_close(first, second[0], 1e-9)
+        else:
+            assert_close(first[1], 0 * first[1], 1e-9, scale=min(1, abs(first[0]).max()))
 
 
 @pytest.mark.parametrize("key", KEYS, ids=str)

@@ -18,7 +18,7 @@ def test_values_and_integrals_agree_with_the_spaces_own(k, path, rng, monkeypatc
     mesh = curved(scrambled(mixed_box(2), rng), wave, 2)
     space = Space.trimmed(mesh, k, 2)
     points, u = space.quadrature(5, "gauss"), rng.normal(size=space.dim) + 1j
-    assert np.isclose(points.weights.sum(), 1)
+    assert_close(points.weights.sum(), 1)
     for d, matrix in (False, space.mass_matrix), (True, space.stiffness_matrix):
         values = points.evaluate(u, d=d, vectors=True)
         for block in mesh.blocks:

@@ -131,7 +131,7 @@ def test_periodic_spaces_keep_the_galerkin_identity(divisions, phases):
     up, times_dx = low.transfer_matrix(high), nodal.wedge_matrix([1, 0], high)
     for matrix, source in (up, low), (times_dx, nodal):
         galerkin = matrix.conj().T @ high.mass_matrix() @ matrix
-        assert np.allclose(galerkin.toarray(), source.mass_matrix().toarray(), rtol=0, atol=1e-13)
+        assert_close(galerkin, source.mass_matrix(), 1e-14)
 
 
 def test_between_densities_and_functions(rng):

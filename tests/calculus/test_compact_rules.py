@@ -27,7 +27,7 @@ def test_each_rule_has_its_degree_and_no_more_points_than_basixs(name, highest):
         exponents = np.array(sorted((sum(alpha, ()) for alpha in pieces), key=sum))
         integrals = mode_values(cell, exponents, points) @ weights
         assert np.abs(integrals[1:]).max(initial=0) < 1e-14
-        assert integrals[0] == pytest.approx(feecdb.quadrature(name, 0)[1][0], abs=1e-14)
+        assert integrals[0] == pytest.approx(feecdb.quadrature(name, 0)[1][0], rel=1e-14, abs=0)
         assert min(weights.min(), points.min()) > 0
         assert all(points[:, axes].sum(axis=1).max() < 1 for axes in factor_axes(cell))
         if cell.n < 4:

@@ -121,11 +121,13 @@ def test_kappa_twice_is_zero_and_the_homotopy_formula_holds(family, n, variant, 
         for degree in range(3):
             slopes = rng.integers(1, 4, (len(element.components), n))
             u = element.interpolate(list((slopes @ np.array(X[:n])) ** degree))
-            assert_close(homotopy @ u, (k + degree) * u)
+            assert_close(homotopy @ u, (k + degree) * u, scale=min(1, abs(u).max()))
             if k > 1:
-                assert_close(kappa[k - 1] @ (kappa[k] @ u), np.zeros(elements[k - 2].dim))
+                assert_close(kappa[k - 1] @ (kappa[k] @ u), np.zeros(elements[k - 2].dim), scale=1)
         if k > 1 and family != "Y-":  # κ maps these whole spaces into each other.
-            assert_close(kappa[k - 1] @ kappa[k], np.zeros((elements[k - 2].dim, element.dim)))
+            assert_close(
+                kappa[k - 1] @ kappa[k], np.zeros((elements[k - 2].dim, element.dim)), scale=1
+            )
 
 
 def test_entries_are_exact_for_every_kind_of_number():

@@ -4,7 +4,7 @@ from functools import reduce
 
 import numpy as np
 import pytest
-from support.elements import SMALL, points_in
+from support.elements import SMALL, assert_close, points_in
 
 import feecdb
 from feecdb.calculus.indices import alternators
@@ -52,7 +52,7 @@ def test_any_count_of_cells(family, count, rng):
     b, dofs = e.basis_operator(), rng.normal(size=(count, e.dim)) * (1 + 2j)
     loads = b.apply_transpose(b.weights[:, None] * b.apply(dofs))
     assert loads.shape == dofs.shape
-    assert np.allclose(loads, dofs @ e.mass_matrix(), rtol=0, atol=1e-12)
+    assert_close(loads, dofs @ e.mass_matrix(), 1e-13)
 
 
 def test_bad_arguments_are_named():
@@ -89,4 +89,6 @@ def test_the_factors_multiply_to_the_basis(key, rng):
             sigmas = [tuple(starts[q] + a for a in s) for s in alternators(factors.cells[q].n, k)]
             forms.append(dict(zip(sigmas, values, strict=True)))
         product = reduce(lambda u, v: {s + t: u[s] * v[t] for s in u for t in v}, forms)
-        assert np.allclose([product.get(sigma, 0) for sigma in e.components], expected, atol=1e-12)
+        assert np.allclose(
+            [product.get(sigma, 0) for sigma in e.components], expected, rtol=1e-12, atol=1e-12
+        )

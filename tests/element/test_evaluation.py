@@ -37,7 +37,8 @@ def test_tables_agree_with_the_exact_polynomials(key, rng):
             exact_values(partial(forms[i], order), key.k, points) for order in graded(key.n, 2)
         ]
         assert_close(table[:, :, i], expected, 1e-13)
-        assert_close(d[:, i], exact_values(forms[i].d(), key.k + 1, points), 1e-13)
+        expected_d = exact_values(forms[i].d(), key.k + 1, points)
+        assert_close(d[:, i], expected_d, 1e-13, scale=min(1, np.abs(expected).max()))
     for i in range(2):  # One point has a path of its own, and a repeat another.
         assert_close(element.tabulate(points[i : i + 1], 2), table[:, i : i + 1])
     with pytest.raises(feecdb.InvalidArgument, match="point 0 is not finite"):

@@ -48,8 +48,8 @@ def test_an_exact_form_of_higher_degree_stays_closed():
     dofs = element.interpolate(
         lambda p: np.array([4 * p[:, 0] ** 3 * p[:, 1], p[:, 0] ** 4]).T, degree=4
     )
-    assert_close(dofs, np.zeros(3), 1e-15)
-    assert_close(element.interpolate([4 * x**3 * y, x**4]), np.zeros(3), 1e-15)
+    assert_close(dofs, np.zeros(3), 1e-15, scale=1)
+    assert_close(element.interpolate([4 * x**3 * y, x**4]), np.zeros(3), 1e-15, scale=1)
 
 
 def test_sympy_expressions():

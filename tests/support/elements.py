@@ -115,13 +115,18 @@ def table_rank(*tables):
     return np.linalg.matrix_rank(rows, tol=1e-9)
 
 
-def assert_close(found, expected, tolerance=1e-12):
-    """Compare, relative to the largest expected entry or 1."""
+def assert_close(found, expected, tolerance=1e-12, *, scale=None):
+    """Compare, relative to the largest expected entry.
+
+    Where that may be zero in theory, `scale` gives the size of the terms that cancel.
+    """
     found, expected = (
         a.toarray() if hasattr(a, "toarray") else np.asarray(a) for a in (found, expected)
     )
     assert found.shape == expected.shape
-    assert np.abs(found - expected).max(initial=0) <= tolerance * np.abs(expected).max(initial=1)
+    size = max(np.abs(expected).max(initial=0), scale or 0)
+    error = np.abs(found - expected).max(initial=0)
+    assert error <= tolerance * size < np.inf, f"an error of {error:.3g} at the scale {size:.3g}"
 
 
 def assert_same_element(old, new, other_table, rng):
