@@ -33,8 +33,8 @@ class StoredForms(NamedTuple):
     partials: list[Matrix]
     #: d of the basis, if the rounded terms of its derivatives would not add up to it.
     d: Matrix | None = None
-    #: Modes on the domain, and the stored modes in terms of them, unless they are the same.
-    on_domain: tuple[Modes, Matrix] | None = None
+    #: Each stored mode times alternator as a form on the domain, unless they are the same.
+    on_domain: ModalForms | None = None
 
 
 class ExactChart:
@@ -69,10 +69,8 @@ class ExactChart:
         """Write a solved basis of degree r as a record holds it."""
         return StoredForms(basis, basis.modes.derivatives)
 
-    def terms(
-        self, forms: ModalForms, degree: int, is_stored: bool
-    ) -> list[dict[Monomial, Number]]:
-        """Expand solved or stored forms in monomials; `degree` is the record's in one factor."""
+    def terms(self, forms: ModalForms, is_stored: bool) -> list[dict[Monomial, Number]]:
+        """Expand solved or stored forms in monomials."""
         return to_terms(forms)
 
 

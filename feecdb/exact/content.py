@@ -176,8 +176,7 @@ def part_arrays(number: int, part: Part, dofs: Dofs, r: int) -> dict[str, Array]
     modes, k, coefficients = stored.basis
     dof_matrix = part.functionals.matrix
     if stored.on_domain:
-        domain_modes, pull_back = stored.on_domain
-        dof_matrix = dofs.matrix(domain_modes) @ pull_back.T
+        dof_matrix = dofs.of(stored.on_domain)
         prove_dual(dof_matrix, coefficients)
     name = f"parts/{number}"
     arrays = {

@@ -14,9 +14,9 @@ from flint import fmpq
 from feecdb.arrays import Array
 from feecdb.calculus.cells import Cell
 from feecdb.calculus.forms import Form, Monomial, Number
-from feecdb.calculus.indices import alternators, graded
+from feecdb.calculus.indices import Index, alternators, graded
 from feecdb.exact import simplex as on_simplex
-from feecdb.exact.matrix import Matrix, rationals
+from feecdb.exact.matrix import Matrix, rationals, used
 from feecdb.exact.operators import Modes
 from feecdb.families.spaces import Space
 
@@ -41,6 +41,10 @@ class ModalForms(NamedTuple):
         """Take the exterior derivative."""
         matrix = self.matrix @ self.modes.exterior_derivative(self.k)
         return ModalForms(self.modes, self.k + 1, matrix)
+
+    def exponents_in_use(self) -> list[Index]:
+        """List the modes that have a coefficient in any of the forms."""
+        return [self.modes.exponents[i] for i in used(self.matrix.columns % len(self.modes))]
 
     def in_modes(self, modes: Modes) -> ModalForms:
         """Project on another set of modes."""

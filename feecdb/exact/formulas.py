@@ -82,7 +82,7 @@ def _in_monomials(record: Record, dofs: Sequence[int]) -> list[list[Terms]]:
     for number, part in enumerate(stored_parts(record) if is_stored else solved_parts(record)):
         needed = np.unique(rows[parts == number])
         forms = part.basis.take(needed)
-        expanded = chart.terms(forms, record.attributes["factor_degree"], is_stored)
+        expanded = chart.terms(forms, is_stored)
         factors |= {(number, row): terms for row, terms in zip(needed, expanded, strict=True)}
 
     functions = []

@@ -29,7 +29,7 @@ from feecdb.exact.dofs import Dofs, Numbering
 from feecdb.exact.dual import Part, dual_by_faces
 from feecdb.exact.expansions import ModalForms
 from feecdb.exact.inverse import echelon, inverse_cholesky
-from feecdb.exact.matrix import Matrix, used
+from feecdb.exact.matrix import Matrix
 from feecdb.exact.moments import Moments, by_parts
 from feecdb.exact.operators import Modes
 from feecdb.families.hierarchical import VARIANT as HIERARCHICAL
@@ -162,8 +162,8 @@ def _regular_metric(shape: Cell) -> tuple[Any, arb]:
 def _plain_moments(all_weights: list[ModalForms], k: int) -> dict[Cell, Moments]:
     """Give each shape the moments against all alternators times the modes that its weights use."""
     exponents: dict[Cell, set[Index]] = defaultdict(set)
-    for modes, _, matrix in all_weights:
-        exponents[modes.cell] |= {modes.exponents[i] for i in used(matrix.columns % len(modes))}
+    for weights in all_weights:
+        exponents[weights.modes.cell].update(weights.exponents_in_use())
     plain = {}
     for shape, in_use in exponents.items():
         modes = Modes.holding(shape, in_use)
