@@ -47,6 +47,23 @@ def check_fluent(data: bytes) -> None:
         raise Unreadable("its cells are given by their faces, which meshio cannot join")
 
 
+def check_su2(text: str) -> None:
+    """Refuse zones, partitions and cells of high order, of which meshio knows nothing."""
+    if re.search(r"^[ \t]*NZONE[ \t]*=[ \t]*(?!1\b)\d", text, re.MULTILINE):
+        raise Unreadable("it has several zones: save each in a file of its own")
+    if re.search(r"^[ \t]*SEND_TO[ \t]*=", text, re.MULTILINE):
+        raise Unreadable(
+            "its SEND_TO markers join partitions or periodic halo cells, which is not supported: "
+            "use the mesh as it was before SU2 added them"
+        )
+    for rows in re.findall(r"(?:NELEM|MARKER_ELEMS)[ \t]*=.*\n((?:[^=\n]*\n)*+)", text):
+        if other := re.search(r"^[ \t]*(?!(?:3|5|9|10|12|13|14)\s)(\d+)", rows, re.MULTILINE):
+            raise Unreadable(
+                f"it has cells of the type {other[1]}, and only SU2's straight cells are "
+                "supported: save a mesh of higher order in Gmsh's format"
+            )
+
+
 def check_vtu_pieces(data: bytes, cells_read: int) -> None:
     """Count the cells, since meshio keeps those of only one piece of a VTU file."""
     counts = re.findall(rb"<Piece[^>]*NumberOfCells=.\s*(\d{1,18})", data)

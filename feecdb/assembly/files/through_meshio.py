@@ -37,6 +37,11 @@ _NASTRAN_CELLS = (
 #: Medit's hints to a mesher, which meshio says that it skips.
 _HARMLESS = re.compile(r"keyword (RequiredVertices|Tangent|Ridges)")
 _SU2_MARKER = re.compile(r"^[ \t]*MARKER_TAG[ \t]*=(.*)", re.MULTILINE)
+#: An empty marker's count, and the boxes for shape design and the periods' maps with their rows.
+_SU2_IDLE = re.compile(
+    r"^[ \t]*(MARKER_ELEMS[ \t]*=[ \t]*0\s*\n|(FFD_\w+|PERIODIC_INDEX)[ \t]*=.*\n([^=\n]*\n)*+)",
+    re.MULTILINE,
+)
 
 
 def read(key: str, path: str, data: bytes, tag_array: str | None) -> Contents:
@@ -78,16 +83,17 @@ def read(key: str, path: str, data: bytes, tag_array: str | None) -> Contents:
 
 def _tidied(key: str, text: str) -> str:
     """Take out what meshio's readers stumble over."""
+    text = text if text.endswith("\n") else text + "\n"
     if key in ("vtk", "vtu"):
         text = re.sub(r"\A<\?xml[^>]*>", "", text.lstrip())  # It may name another encoding.
     if key in ("avsucd", "medit", "su2"):
         text = re.sub(r"^[ \t]*([#%].*)?\n", "", text, flags=re.MULTILINE)
     if key == "su2":
-        if re.search(r"^[ \t]*NZONE[ \t]*=[ \t]*(?!1\b)\d", text, re.MULTILINE):
-            raise Unreadable("it has several zones: save each in a file of its own")
+        losses.check_su2(text)
+        text = _SU2_IDLE.sub("", text)
         places = count(1)
         text = _SU2_MARKER.sub(lambda _: f"MARKER_TAG= {next(places)}", text)
-    return text if text.endswith("\n") else text + "\n"
+    return text
 
 
 def _su2_markers(text: str) -> dict[int, list[Tag]]:
