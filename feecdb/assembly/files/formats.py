@@ -47,7 +47,8 @@ _BY_PARAVIEW = "in ParaView, apply the filter Append Datasets and save the resul
 _BY_GMSH = "open it in Gmsh, and save the mesh as .msh"
 
 _ABAQUS = Format("an Abaqus input file", (Reader.ABAQUS,))
-_CGNS = Format("a CGNS file", _GMSH_FIRST, "cgns")
+_BY_TYPE = "if it has MIXED, NGON_n or NFACE_n sections, save it with one for each type of cell"
+_CGNS = Format("a CGNS file", (Reader.GMSH_LIBRARY,), "cgns", _BY_TYPE)
 _EXODUS = Format("an Exodus file", (Reader.EXODUS,))
 _NASTRAN = Format("a Nastran file", _MESHIO_FIRST, "nastran")
 _NETGEN = _by_meshio("a Netgen mesh", "netgen", "export it from Netgen in the Gmsh2 Format")
@@ -148,13 +149,13 @@ def _inside_hdf5(data: bytes) -> Format | None:
 
     try:
         with h5py.File(io.BytesIO(data), "r") as file:
-            names = set(file)
+            names, is_for_meshio = set(file), "Base/Zone1/GridElements" in file
     except (OSError, RuntimeError, KeyError, ValueError, OverflowError) as error:
         raise Unreadable(f"it is a damaged HDF5 file: {error}") from None
     if "ENS_MAA" in names:
         return Format("a MED file", _MESHIO_FIRST, "med")
     if names & {"CGNSLibraryVersion", "Base"}:
-        return _CGNS
+        return _CGNS._replace(readers=_GMSH_FIRST) if is_for_meshio else _CGNS
     if "VTKHDF" in names:
         return _refused("a VTKHDF file", _BY_PARAVIEW)
     return _EXODUS if names & {"coord", "coordx"} else None

@@ -5,6 +5,7 @@ the file must be a copy in a folder of its own, whose format has been checked.
 """
 
 import pickle
+import re
 import sys
 from pathlib import Path
 
@@ -13,6 +14,15 @@ try:
 except (ImportError, OSError) as error:  # It needs the system's OpenGL libraries.
     print(error)
     sys.exit(3)
+
+
+def _group_named_entities() -> None:
+    """Keep the names of CGNS's boundary conditions, which Gmsh gives to entities and not groups."""
+    for d, tag in gmsh.model.getEntities():
+        name = gmsh.model.getEntityName(d, tag)
+        is_made_up = re.fullmatch(r"[PLSV]_\d+", name)  # Gmsh writes these for nameless entities.
+        if name and not is_made_up and not len(gmsh.model.getPhysicalGroupsForEntity(d, tag)):
+            gmsh.model.addPhysicalGroup(d, [tag], name=name)
 
 
 def main(out: str, path: str) -> None:
@@ -33,6 +43,8 @@ def main(out: str, path: str) -> None:
         if path.endswith(".bdf"):  # Gmsh makes an entity of each of Nastran's properties.
             for d, tag in gmsh.model.getEntities():
                 gmsh.model.addPhysicalGroup(d, [tag], tag)
+        if path.endswith(".cgns"):
+            _group_named_entities()
         gmsh.write(str(converted))
     except Exception as error:
         sys.exit(str(error).replace(path, "the file"))
