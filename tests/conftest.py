@@ -20,6 +20,7 @@ from support.sampling import sample
 
 import feecdb
 from feecdb.cli.app import main
+from feecdb.client.client import default_client
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -48,6 +49,12 @@ def default_store(tmp_path_factory):
         patch.delenv("FEECDB_INDEX", raising=False)
         patch.delenv("FEECDB_TOKEN", raising=False)
         yield
+
+
+@pytest.fixture(autouse=True)
+def _default_client(default_store):
+    """Make the client of `feecdb.get` before a test sets $FEECDB_INDEX, which it would keep."""
+    default_client(os.environ["FEECDB_STORE"])
 
 
 @pytest.fixture
