@@ -10,8 +10,11 @@ from collections import defaultdict
 #: Nearly every test in these starts processes that take seconds.
 SLOW_FILES = (
     "catalogue/test_catalogue.py",
+    "client/test_http.py",
+    "client/test_remote.py",
     "project/test_release_0_?.py",
     "project/test_release_0_2_variants.py",
+    "service/test_compose.py",
     "store/test_faults.py",
     "sweep/test_cluster.py",
 )
