@@ -25,14 +25,16 @@ class Kernel:
 
 class Basis:
     def __init__(
-        self, kernel: Any, quantity: int, rule: int, degree: int, is_single: bool
+        self, kernel: Any, rule: int, degrees: Array, quantity: int, is_single: bool
     ) -> None: ...
     def apply(
         self, transpose: bool, vertex_ids: Array | None, source: Array, out: Array
     ) -> None: ...
 
 class Operator:
-    def __init__(self, kernel: Any, rule: int, degree: int, is_single: bool, size: int) -> None: ...
+    def __init__(
+        self, kernel: Any, rule: int, degrees: Array, is_single: bool, size: int
+    ) -> None: ...
     def add_cells(
         self,
         jacobians: Array,

@@ -12,7 +12,8 @@ module feecdb
     FEECDB_CANNOT_READ = 3, FEECDB_DAMAGED = 4, FEECDB_NEWER_FORMAT = 5, FEECDB_NO_MEMORY = 6, &
     FEECDB_NO_HDF5 = 7
   integer, parameter, public :: FEECDB_U = 0, FEECDB_DU = 1, FEECDB_DERIVATIVES = 2
-  integer, parameter, public :: FEECDB_DEFAULT = -1, FEECDB_GAUSS = 0, FEECDB_COMPACT = 1
+  integer, parameter, public :: FEECDB_DEFAULT = -1, FEECDB_GAUSS = 0, FEECDB_COMPACT = 1, &
+    FEECDB_LOBATTO = 2, FEECDB_ANISOTROPIC = 16
   integer, parameter, public :: FEECDB_T = 0, FEECDB_T_INVERSE = 1, FEECDB_T_TRANSPOSE = 2, &
     FEECDB_T_INVERSE_TRANSPOSE = 3
   integer, parameter, public :: FEECDB_NO_PROXY = 0, FEECDB_CURL = 1, FEECDB_DIV = 2

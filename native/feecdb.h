@@ -179,9 +179,14 @@ FEECDB_API int feecdb_evaluate(const feecdb_element *element, const double *dofs
 enum { FEECDB_DEFAULT = -1 };
 
 /* Collapsed Gauss-Jacobi rules; or the fewest points at hand, from the rules of Xiao and Gimbutas
- * and of Jaskowiec and Sukumar. Both have positive weights, interior points, and degrees up to 400.
- */
-enum { FEECDB_GAUSS = 0, FEECDB_COMPACT = 1 };
+ * and of Jaskowiec and Sukumar. Both have interior points. Or, on intervals and cubes,
+ * Gauss-Lobatto rules. Their default degree is one lower, which for 0-forms of degree r gives the
+ * r + 1 nodes of the spectral variant. All have positive weights, and degrees up to 400. */
+enum { FEECDB_GAUSS = 0, FEECDB_COMPACT = 1, FEECDB_LOBATTO = 2 };
+
+/* Add this to a rule for a product of unequal degrees. Where the element's degree in a factor is
+ * lower than its highest by j, the rule's is then lower than `degree` by 2 j. */
+enum { FEECDB_ANISOTROPIC = 16 };
 
 /* The number of points of a rule that is exact up to `degree` in each factor of the cell. */
 FEECDB_API int feecdb_table_size(const feecdb_element *element, int rule, int degree,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 
-from feecdb.calculus.quadrature import Rule
+from feecdb.calculus.quadrature import Rule, default_rule
 from feecdb.element.core import core_of
 from feecdb.element.element import Element
 from feecdb.element.table import table_arrays
@@ -78,7 +78,9 @@ def missing_tables(
     folder: Folder, element: ElementId, default_degree: int, rules: Sequence[Rule]
 ) -> list[Rule]:
     """List the rules, other than the default, that have no file. Degree −1 is the default one."""
-    wanted = {rule if rule.degree >= 0 else Rule(default_degree, rule.kind) for rule in rules}
+    wanted = {
+        rule if rule.degree >= 0 else default_rule(default_degree, rule.kind) for rule in rules
+    }
     others = sorted(wanted - {Rule(default_degree)})
     return [rule for rule in others if not os.path.exists(folder.table_path(element, rule))]
 

@@ -70,9 +70,9 @@ class Chart:
         """The factors that are intervals, whose two ends a symmetry of the cell exchanges."""
         return [i for i, m in enumerate(self.cell.factors) if m == 1]
 
-    def rule(self, degree: int, kind: str) -> PointsAndWeights:
+    def rule(self, degrees: tuple[int, ...], kind: str) -> PointsAndWeights:
         """Give a rule on the cell that is exact to a degree in each factor of the domain."""
-        rules = [simplex_rule(m, degree, kind) for m in self.cell.factors]
+        rules = [simplex_rule(m, q, kind) for m, q in zip(self.cell.factors, degrees, strict=True)]
         return reduce(product_rule, [*rules, AT_A_POINT], AT_A_POINT)
 
     def modes(self, exponents: Array, partials: Array, order: Index, points: Array) -> Array:

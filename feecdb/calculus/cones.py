@@ -108,9 +108,9 @@ class ConeChart(Chart):
         """None: the cell is no product."""
         return []
 
-    def rule(self, degree: int, kind: str) -> PointsAndWeights:
+    def rule(self, degrees: tuple[int, ...], kind: str) -> PointsAndWeights:
         """Give the conical Gauss rule, since rules for polynomials miss the rational forms."""
-        return conical_rule(self._base.rule(degree, "gauss"), degree)
+        return conical_rule(self._base.rule(degrees[:-1], "gauss"), degrees[-1])
 
     def modes(self, exponents: Array, partials: Array, order: Index, points: Array) -> Array:
         """Evaluate a derivative of the modes, from the `partials` of t ∂/∂x."""

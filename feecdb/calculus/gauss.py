@@ -1,4 +1,4 @@
-"""Gauss–Jacobi rules, and the rules on simplices that are products of them.
+"""Gauss–Jacobi and Gauss–Lobatto rules, and the rules on simplices that are their products.
 
 A simplex is the cone over the simplex of one dimension less, and on the cone over a base B in
 m dimensions
@@ -40,6 +40,8 @@ def conical_rule(base: PointsAndWeights, degree: int) -> PointsAndWeights:
 
 def simplex_rule(m: int, degree: int, kind: str) -> PointsAndWeights:
     """Give the conical product rule, or a published rule with fewer points."""
+    if kind == "lobatto":
+        return gauss_lobatto(degree // 2 + 2)
     conical = conical_rule(simplex_rule(m - 1, degree, kind), degree) if m else AT_A_POINT
     published = published_rule(m, degree) if kind == "compact" else None
     return published if published and len(published[1]) < len(conical[1]) else conical
@@ -64,6 +66,22 @@ def gauss_jacobi(count: int, power: int) -> PointsAndWeights:
     roots -= p[-1] * beside[-1] * p[-2] / np.sum(p[:-1] ** 2, axis=0)
     squares = np.sum(_orthonormal(middle, beside, roots)[:-1] ** 2, axis=0)
     return frozen((roots[:, None] + 1) / 2), frozen(1 / (squares * (power + 1)))
+
+
+@lru_cache(maxsize=256)
+def gauss_lobatto(count: int) -> PointsAndWeights:
+    """Give the Gauss–Lobatto rule on [0, 1], which is exact to degree 2·count − 3.
+
+    With Legendre's P = P_(count−1) on [−1, 1], the points are the roots of (1 − t²) P′, which is a
+    multiple of t P − P_(count−2). The weights are 1 / (count (count − 1) P²).
+    """
+    t = -np.cos(np.linspace(0, np.pi, count))
+    for _ in range(8):  # From Chebyshev's points, Newton's method needs five steps.
+        before, legendre = np.ones(count), t
+        for a in range(2, count):
+            before, legendre = legendre, ((2 * a - 1) * t * legendre - (a - 1) * before) / a
+        t = t - (t * legendre - before) / (count * legendre)
+    return frozen((t[:, None] + 1) / 2), frozen(1 / (count * (count - 1) * legendre**2))
 
 
 def _orthonormal(middle: Array, beside: Array, t: Array) -> Array:

@@ -61,7 +61,7 @@ Proxy = Annotated[
 RuleKind = Annotated[
     str,
     typer.Option(
-        help="The kind of quadrature rule: gauss or compact.", autocompletion=lambda: RULES
+        help="The kind of quadrature rule: gauss, compact or lobatto.", autocompletion=lambda: RULES
     ),
 ]
 Compute = Annotated[bool, typer.Option(help="Build the element if it is not stored.")]

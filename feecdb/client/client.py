@@ -256,7 +256,7 @@ class Client:
             Called with a `Progress` as elements are finished.
         variant : str or iterable of str
             One variant, several, or ``"all"``. Each key is built in those that exist for it.
-        rule : {"gauss", "compact"}
+        rule : {"gauss", "compact", "lobatto"}
             The kind of rule for `quadrature_degrees`, or for the default degree if none is given.
 
         Returns

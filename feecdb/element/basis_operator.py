@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from feecdb.arrays import Array, frozen, numbers
-from feecdb.calculus.quadrature import Rule, quadrature
+from feecdb.calculus.quadrature import ProductRule, quadrature
 from feecdb.element.batch_kernels import QUANTITIES, check_tables, open_basis, real_type
 from feecdb.element.vertex_ids import as_int64, as_vertex_ids, check_distinct
 from feecdb.errors import InvalidArgument
@@ -32,7 +32,7 @@ class BasisOperator:
     weights : ndarray, shape (points,)
     """
 
-    def __init__(self, element: Element, quantity: str, rule: Rule, dtype: Any) -> None:
+    def __init__(self, element: Element, quantity: str, rule: ProductRule, dtype: Any) -> None:
         if not isinstance(quantity, str) or quantity not in QUANTITIES:
             names = ", ".join(map(repr, QUANTITIES))
             raise InvalidArgument(f"quantity must be one of {names}, found {quantity!r}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.calculus.quadrature import RULES, Rule
+from feecdb.calculus.quadrature import RULES, ProductRule, check_degrees
 from feecdb.element.core import core_of
 from feecdb.element.kernel import MOST_DIMENSIONS, native_module
 from feecdb.errors import InvalidArgument
@@ -103,7 +103,14 @@ def check_tables(element: Element, rows: int, *, is_dense: bool = False) -> None
     check_memory(f"the tables of {element.key}", 8 * rows * (FULL_BATCH + copies * element.dim))
 
 
-def open_basis(element: Element, quantity: str, rule: Rule, reals: np.dtype[Any]) -> BasisKernel:
+def _degrees_by_axis(element: Element, rule: ProductRule) -> Array:
+    degrees = check_degrees(element.cell, rule.degree)  # A pickle may hold just one.
+    return np.repeat(degrees, element.cell.factors).astype(np.int32)
+
+
+def open_basis(
+    element: Element, quantity: str, rule: ProductRule, reals: np.dtype[Any]
+) -> BasisKernel:
     """Prepare B for one of `QUANTITIES`."""
     if not (native := native_module()):
         from feecdb.element.numpy_batches import NumpyBasis
@@ -111,16 +118,16 @@ def open_basis(element: Element, quantity: str, rule: Rule, reals: np.dtype[Any]
         return NumpyBasis(element, quantity, rule, reals)
     kernel: BasisKernel = native.Basis(
         kernel=core_of(element).batch_kernel,
-        quantity=QUANTITIES.index(quantity),
         rule=RULES.index(rule.kind),
-        degree=rule.degree,
+        degrees=_degrees_by_axis(element, rule),
+        quantity=QUANTITIES.index(quantity),
         is_single=bool(reals == np.float32),
     )
     return kernel
 
 
 def open_operator(
-    element: Element, m: int, rule: Rule, reals: np.dtype[Any], size: int
+    element: Element, m: int, rule: ProductRule, reals: np.dtype[Any], size: int
 ) -> OperatorKernel:
     """Start an operator of `size` rows, for cells in m dimensions."""
     if not (native := native_module()) or m > MOST_DIMENSIONS:
@@ -130,7 +137,7 @@ def open_operator(
     kernel: OperatorKernel = native.Operator(
         kernel=core_of(element).batch_kernel,
         rule=RULES.index(rule.kind),
-        degree=rule.degree,
+        degrees=_degrees_by_axis(element, rule),
         is_single=bool(reals == np.float32),
         size=size,
     )

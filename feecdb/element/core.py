@@ -10,8 +10,15 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import Face, face_shapes
-from feecdb.calculus.quadrature import Rule, check_degree, check_kind
+from feecdb.calculus.cells import Cell, Face, face_shapes, factor_axes
+from feecdb.calculus.quadrature import (
+    ProductRule,
+    Rule,
+    check_degree,
+    check_degrees,
+    check_kind,
+    default_rule,
+)
 from feecdb.element.kernel import Kernel, Purpose, open_kernel
 from feecdb.element.maps import check_proxy
 from feecdb.element.table import Table
@@ -40,9 +47,32 @@ class Core:
         self.mapped_as = 0 if proxy == "scalar" else self.id.key.k
 
     def rule(self, degree: int | None = None, kind: str = "gauss") -> Rule:
-        """Check a user's choice of rule. The default degree is exact for the mass matrix."""
-        default: int = 2 * self.record.attributes["factor_degree"]
-        return Rule(default if degree is None else check_degree(degree), check_kind(kind))
+        """Check a user's choice of rule, in which a degree of None is the default one."""
+        if degree is None:
+            return default_rule(2 * self.record.attributes["factor_degree"], check_kind(kind))
+        return Rule(check_degree(degree), check_kind(kind))
+
+    def product_rule(self, degree: Any, kind: str, margin: int = 0) -> ProductRule:
+        """Do the same with a default that follows the element's degree in each factor.
+
+        That default gains a margin, unless its points are to be the spectral element's nodes.
+        """
+        kind = check_kind(kind, self.record.cell)
+        if degree is None:
+            highest = self.rule(None, kind).degree + (0 if kind == "lobatto" else margin)
+            degree = [max(highest - 2 * deficit, 0) for deficit in self._degree_deficits]
+        return ProductRule(check_degrees(self.record.cell, degree), kind)
+
+    @lazy
+    def _degree_deficits(self) -> list[int]:
+        """For each factor of the cell, by how much the degree there is below the highest."""
+        arrays, degrees = self.record.arrays, []
+        for parts in arrays["product/parts"].T:
+            cell = Cell(tuple(arrays[f"parts/{parts[0]}/factors"].tolist()))
+            modes = [arrays[f"parts/{part}/modes"] for part in set(parts.tolist())]
+            sums = [own[:, axes].sum(axis=1) for own in modes for axes in factor_axes(cell)]
+            degrees += [max(int(own.max()) for own in sums)] * len(cell.factors)
+        return [max(degrees) - degree for degree in degrees]
 
     def face_of_dof(self, number: int) -> Face:
         """Give the face that a DOF belongs to."""

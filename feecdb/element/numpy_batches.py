@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from feecdb.arrays import Array, chunks
-from feecdb.calculus.quadrature import Rule, quadrature
+from feecdb.calculus.quadrature import ProductRule, quadrature
 from feecdb.element.maps import push_forward_matrices, volumes
 from feecdb.lazy import lazy
 
@@ -21,7 +21,9 @@ _MOST_ENTRIES = 2**20
 class NumpyBasis:
     """B as a table with the axes (DOF, point, number)."""
 
-    def __init__(self, element: Element, quantity: str, rule: Rule, reals: np.dtype[Any]) -> None:
+    def __init__(
+        self, element: Element, quantity: str, rule: ProductRule, reals: np.dtype[Any]
+    ) -> None:
         self._element = element
         points, _ = quadrature(element.cell, *rule)
         if quantity == "derivatives":
@@ -57,7 +59,7 @@ class _Term(NamedTuple):
 class NumpyOperator:
     """y = Σ Pᵀ T Bᵀ D B Tᵀ P x. Only B has the chosen precision; D stays in double."""
 
-    def __init__(self, element: Element, rule: Rule, reals: np.dtype[Any]) -> None:
+    def __init__(self, element: Element, rule: ProductRule, reals: np.dtype[Any]) -> None:
         self._element, self._rule, self._reals = element, rule, reals
         self._weights = quadrature(element.cell, *rule)[1][:, None]
         self._terms: list[tuple[_Term, Array]] = []

@@ -84,7 +84,7 @@ def table_arrays(element: Tabulator, rule: Rule) -> dict[str, Array]:
     """Compute the arrays that a store keeps of a table."""
     points, weights = quadrature(element.cell, *rule)
     arrays = {"points": points, "weights": weights}
-    if has_dense_table(element, rule.degree):
+    if has_dense_table(element, rule.gauss_degree):
         arrays |= {name: tabulate_part(element, name, points) for name in ("values", "d")}
     return {f"tables/{rule}/{name}": array for name, array in arrays.items()}
 
@@ -93,7 +93,7 @@ def stored_table(element: Tabulator, rule: Rule, arrays: Mapping[str, Array]) ->
     """Wrap what `table_arrays` gave."""
 
     def fetch(name: str) -> Array:
-        if name in ("values", "d") and not has_dense_table(element, rule.degree):
+        if name in ("values", "d") and not has_dense_table(element, rule.gauss_degree):
             return tabulate_part(element, name, arrays[f"tables/{rule}/points"])
         return arrays[f"tables/{rule}/{name}"]
 

@@ -94,10 +94,11 @@ def _check_size(element: Element, size: int) -> None:
 def write_with_tables(element: Element, path: str, degrees: Sequence[int], kind: str) -> None:
     """Write the HDF5 file with dense tables at some degrees, or the default, in slabs."""
     degrees = sorted(set(map(check_degree, degrees))) or [core_of(element).rule(None, kind).degree]
-    _check_size(element, sum(sum(table_bytes(element, q).values()) for q in degrees))
+    rules = [core_of(element).rule(degree, kind) for degree in degrees]
+    _check_size(element, sum(sum(table_bytes(element, r.gauss_degree).values()) for r in rules))
     (whole,) = element.cell.faces(element.n)
     added: list[_Dataset] = []
-    for rule in (core_of(element).rule(degree, kind) for degree in degrees):
+    for rule in rules:
         added += _table_on(element, whole, f"tables/{rule}", rule)
         added += _trace_tables(element, rule)
     size = sum(8 * math.prod(dataset.shape) for dataset in added)

@@ -115,7 +115,7 @@ async def export(
         int | None,
         Query(ge=0, le=MAX_DEGREE, description="For cpp, python, matlab and rust: the rule's."),
     ] = None,
-    rule: Literal["gauss", "compact"] = "gauss",
+    rule: Literal["gauss", "compact", "lobatto"] = "gauss",
 ) -> Response:
     """Download the element in any format of `feecdb get`; h is the header that goes with c."""
 

@@ -83,7 +83,7 @@ def _check_sparse(arrays: Mapping[str, Array], name: str) -> None:
 def check_table(record: Record, rule: Rule, element: Sized) -> None:
     """Do the same for one of its tables."""
     count = len(record.arrays[f"tables/{rule}/weights"])
-    for name, (most, *others) in table_shapes(element, rule.degree).items():
-        if name in ("points", "weights") or has_dense_table(element, rule.degree):
-            expected = (most if rule.kind == "gauss" else min(count, most), *others)
+    for name, (most, *others) in table_shapes(element, rule.gauss_degree).items():
+        if name in ("points", "weights") or has_dense_table(element, rule.gauss_degree):
+            expected = (min(count, most) if rule.kind == "compact" else most, *others)
             _expect(record.arrays[f"tables/{rule}/{name}"].shape == expected, f"the table's {name}")

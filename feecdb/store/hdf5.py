@@ -33,7 +33,7 @@ _FORMAT_1 = (
     rf"|(d|shapes/\d+/(weights|generators)|interpolation/matrix)/{_SPARSE}"
     rf"|parts/\d+/(coefficients|dof_matrix|mode_derivatives)/{_SPARSE}"
     r"|interpolation/(degree|points|rules/\d+/(points|weights))"
-    r"|tables/\d+(\.compact)?/(points|weights|values|d)"
+    r"|tables/\d+(\.compact|\.lobatto)?/(points|weights|values|d)"
 )
 _FORMAT_2 = (
     rf"{_FORMAT_1}|dofs/(nodes|levels)|combination/offsets|boxes/\d+/(corners|lengths|components)"

@@ -79,8 +79,11 @@ def make_plan(
     if not elements:
         make_id(keys[0], next(iter(request["variant"]), None))
     degrees = request["quadrature_degrees"]
+    for key in keys:
+        check_kind(rule, key.cell)
     for key in keys if degrees else ():
-        if (size := table_bytes(key, degrees[-1])["points"]) > DENSE_BYTES:
+        largest = Rule(degrees[-1], request["rule"])
+        if (size := table_bytes(key, largest.gauss_degree)["points"]) > DENSE_BYTES:
             raise TooLarge(
                 f"the points of a rule of degree {degrees[-1]} take {size_text(size)} for "
                 f"n = {key.n}, and a store keeps up to {size_text(DENSE_BYTES)}"
@@ -190,7 +193,7 @@ def disk_bytes(plan: Plan) -> int:
     for element in plan.elements:
         key = element.key
         own_degree = 2 * (key.r + family_of(key.family).extra_degree)
-        degrees = {own_degree, *(rule.degree for rule in plan.rules if rule.degree >= 0)}
+        degrees = {own_degree, *(rule.gauss_degree for rule in plan.rules if rule.degree >= 0)}
         count, size = _blocks(element)
         per_entry = 70 if element.variant == "split" else 12
         total += 40e3 + 200 * key.dim + per_entry * count * size**2

@@ -1,8 +1,10 @@
 /* Python's Basis: B and its transpose on a batch of cells. */
 #include "../src/element.h"
-#include "../src/operators/terms.h"
+#include "../src/operators/operator.h"
 #include "kernel.h"
 #include "operators.h"
+
+#include <string.h>
 
 typedef struct {
     PyObject_HEAD
@@ -22,24 +24,36 @@ static void free_basis(PyObject *object) {
     Py_DECREF((PyObject *)type);
 }
 
+struct kernel_and_rule kernel_and_rule_arguments(struct call *call) {
+    struct kernel_and_rule given = {.kernel = object_argument(call, "kernel")};
+    given.element = prepared(given.kernel, FOR_BATCHES);
+    given.rule.kind = integer_argument(call, "rule");
+    const struct array degrees = input_array(call, "degrees", INT32S);
+    if (given.element)
+        require_shape(&degrees, 1, given.element->cell.n);
+    if (PyErr_Occurred())
+        return given;
+    memcpy(given.rule.degrees, degrees.data, degrees.size * sizeof(int32_t));
+    if (check_choice(&given.element->cell, &given.rule))
+        raise_failure(FEECDB_INVALID_ARGUMENT);
+    return given;
+}
+
 static PyObject *new_basis(PyTypeObject *type, PyObject *arguments, PyObject *keywords) {
     struct call call = start_call(arguments, keywords);
-    PyObject *kernel = object_argument(&call, "kernel");
+    const struct kernel_and_rule given = kernel_and_rule_arguments(&call);
     const int quantity = integer_argument(&call, "quantity");
-    const int rule = integer_argument(&call, "rule");
-    const int degree = integer_argument(&call, "degree");
     const bool is_single = integer_argument(&call, "is_single");
-    const feecdb_element *element = is_ready(&call) ? prepared(kernel, FOR_BATCHES) : NULL;
-    Basis *self = element ? (Basis *)PyType_GenericAlloc(type, 0) : NULL;
+    Basis *self = is_ready(&call) ? (Basis *)PyType_GenericAlloc(type, 0) : NULL;
+    end_call(&call);
     if (!self)
         return NULL;
-    self->kernel = Py_NewRef(kernel);
+    self->kernel = Py_NewRef(given.kernel);
     self->reals = is_single ? FLOATS : DOUBLES;
-    self->width = quantity_width(element, quantity);
+    self->width = quantity_width(given.element, quantity);
+    self->points = count_points(&given.element->cell, &given.rule);
     const int precision = is_single ? FEECDB_FLOAT : FEECDB_DOUBLE;
-    int status = feecdb_open_basis(element, quantity, rule, degree, precision, &self->basis);
-    if (status == FEECDB_OK)
-        status = feecdb_table_size(element, rule, degree, &self->points);
+    const int status = open_basis(given.element, quantity, &given.rule, precision, &self->basis);
     if (status == FEECDB_OK)
         return (PyObject *)self;
     Py_DECREF((PyObject *)self);

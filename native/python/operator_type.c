@@ -23,19 +23,17 @@ static void free_operator(PyObject *object) {
 
 static PyObject *new_operator(PyTypeObject *type, PyObject *arguments, PyObject *keywords) {
     struct call call = start_call(arguments, keywords);
-    PyObject *kernel = object_argument(&call, "kernel");
-    const int rule = integer_argument(&call, "rule");
-    const int degree = integer_argument(&call, "degree");
+    const struct kernel_and_rule given = kernel_and_rule_arguments(&call);
     const bool is_single = integer_argument(&call, "is_single");
     const int size = integer_argument(&call, "size");
-    const feecdb_element *element = is_ready(&call) ? prepared(kernel, FOR_BATCHES) : NULL;
-    Operator *self = element ? (Operator *)PyType_GenericAlloc(type, 0) : NULL;
+    Operator *self = is_ready(&call) ? (Operator *)PyType_GenericAlloc(type, 0) : NULL;
+    end_call(&call);
     if (!self)
         return NULL;
-    self->kernel = Py_NewRef(kernel);
+    self->kernel = Py_NewRef(given.kernel);
     self->reals = is_single ? FLOATS : DOUBLES;
     const int precision = is_single ? FEECDB_FLOAT : FEECDB_DOUBLE;
-    const int status = feecdb_open_operator(element, rule, degree, precision, size, &self->op);
+    const int status = open_operator(given.element, &given.rule, precision, size, &self->op);
     if (status == FEECDB_OK)
         return (PyObject *)self;
     Py_DECREF((PyObject *)self);

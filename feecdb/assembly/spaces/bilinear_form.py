@@ -21,8 +21,9 @@ from feecdb.assembly.spaces.coefficients import FunctionCoefficient
 from feecdb.assembly.spaces.core import SpaceCore
 from feecdb.assembly.spaces.quadrature_points import PointwiseCoefficient
 from feecdb.calculus.indices import compound
-from feecdb.calculus.quadrature import Rule, check_degree, check_kind, quadrature
+from feecdb.calculus.quadrature import ProductRule, check_degree, check_kind, quadrature
 from feecdb.element.batch_kernels import FULL_BATCH, OperatorKernel, check_tables, open_operator
+from feecdb.element.core import core_of
 from feecdb.element.maps import proxy_matrix, volumes
 from feecdb.errors import InvalidArgument
 
@@ -58,7 +59,7 @@ class Region(NamedTuple):
 
     part: BlockSpace
     cells: Array
-    rule: Rule
+    rule: ProductRule
     points: Array
     is_curved: bool
     mass: Coefficient | None
@@ -176,17 +177,18 @@ def _by_cell(space: SpaceCore, given: Any, d: bool) -> tuple[list[Coefficient | 
 
 def _choose_rule(
     part: BlockSpace, terms: list[Coefficient | None], degree: int | None, kind: str, margin: int
-) -> Rule:
+) -> ProductRule:
     """Take the rule of values at points, or else the user's, or one that allows for the terms."""
     rules = {term.rule(part.block) for term in terms if isinstance(term, PointwiseCoefficient)}
     if not rules:
-        return Rule(part.rule_degree(degree, margin), kind)
+        return core_of(part.element).product_rule(degree, kind, margin)
     rule, *others = rules
     if others:
         raise InvalidArgument("mass and stiffness are given at the points of different rules")
-    if degree not in (None, rule.degree):
+    if degree is not None and set(rule.degree) != {degree}:
+        own = rule.degree if len(set(rule.degree)) > 1 else rule.degree[0]
         raise InvalidArgument(
-            f"the coefficient is given at the points of a rule of degree {rule.degree}, so leave "
+            f"the coefficient is given at the points of a rule of degree {own}, so leave "
             f"out degree={degree}"
         )
     return rule

@@ -15,8 +15,9 @@ from feecdb.assembly.spaces.block_space import BlockSpace, Values
 from feecdb.assembly.spaces.coefficients import as_matrices
 from feecdb.assembly.spaces.core import SpaceCore
 from feecdb.calculus.cells import Cell
-from feecdb.calculus.quadrature import Rule, check_kind, quadrature
+from feecdb.calculus.quadrature import ProductRule, quadrature
 from feecdb.element.basis_operator import BasisOperator
+from feecdb.element.core import core_of
 from feecdb.element.maps import volumes
 from feecdb.errors import InvalidArgument
 from feecdb.memory import check_memory
@@ -25,7 +26,7 @@ from feecdb.memory import check_memory
 class PointwiseCoefficient:
     """A coefficient that is given at the points of a rule on each block of a mesh."""
 
-    def __init__(self, mesh: MeshCore, rules: dict[Cell, Rule], values: list[Array]) -> None:
+    def __init__(self, mesh: MeshCore, rules: dict[Cell, ProductRule], values: list[Array]) -> None:
         self._mesh, self._rules = mesh, rules
         #: For each block, (cell, point, s, s).
         self._values = values
@@ -41,7 +42,7 @@ class PointwiseCoefficient:
             )
         return self
 
-    def rule(self, block: MappedBlock) -> Rule:
+    def rule(self, block: MappedBlock) -> ProductRule:
         """Give the rule on a block."""
         return self._rules[block.cell]
 
@@ -59,7 +60,7 @@ class _BlockPoints:
         block = self.block = part.block
         self.part, self.cells = part, np.arange(len(block.cells))
         margin = max(margin for _, margin in block.by_affinity(self.cells))
-        self.rule = Rule(part.rule_degree(degree, margin), kind)
+        self.rule = core_of(part.element).product_rule(degree, kind, margin)
         self.reference, self.weights = quadrature(block.cell, *self.rule)
         self.shape = len(self.cells), len(self.weights)
         m = part.mesh.m
@@ -106,7 +107,7 @@ class Quadrature:
 
     def __init__(self, space: SpaceCore, degree: int | None, rule: str) -> None:
         self._space = space
-        self._blocks = [_BlockPoints(part, degree, check_kind(rule)) for part in space.parts]
+        self._blocks = [_BlockPoints(part, degree, rule) for part in space.parts]
         images, weights, cells = [], [], []
         for own in self._blocks:
             images.append(own.block.images(own.reference, own.cells).reshape(own.size, -1))

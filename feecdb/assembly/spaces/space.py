@@ -308,7 +308,7 @@ class Space:
         mass, stiffness : optional
             The coefficients M and S, as for `mass_matrix`. They act on the vector proxies, and
             not on the components that `interpolate` takes by default. None leaves a term out.
-        rule : {"compact", "gauss"}
+        rule : {"compact", "gauss", "lobatto"}
         fixed : array_like of int, or of bool with shape (dim,), optional
             DOFs that get the rows and columns of the identity, as for a Dirichlet condition.
         dtype : {float64, float32, complex128, complex64}
@@ -375,7 +375,7 @@ class Space:
 
         Parameters
         ----------
-        rule : {"compact", "gauss"}
+        rule : {"compact", "gauss", "lobatto"}
 
         Returns
         -------

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from feecdb.element.core import core_of
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 def basis_operator(
     self: Element,
     quantity: str = "values",
-    degree: int | None = None,
+    degree: int | Sequence[int] | None = None,
     rule: str = "compact",
     *,
     dtype: Any = float,
@@ -26,9 +27,10 @@ def basis_operator(
     ----------
     quantity : {"values", "d", "derivatives"}
         The form, its exterior derivative, or all first derivatives of its components.
-    degree : int, optional
-        The quadrature degree. The default is exact for the mass matrix.
-    rule : {"compact", "gauss"}
+    degree : int, or one for each factor of the cell, optional
+        The quadrature degree. The default is that of `table`, and for a product of unequal degrees
+        lower in the factors that need less.
+    rule : {"compact", "gauss", "lobatto"}
     dtype : {float64, float32}
         The precision of the arithmetic and of the results.
 
@@ -38,7 +40,7 @@ def basis_operator(
     """
     from feecdb.element.basis_operator import BasisOperator
 
-    return BasisOperator(self, quantity, core_of(self).rule(degree, rule), dtype)
+    return BasisOperator(self, quantity, core_of(self).product_rule(degree, rule), dtype)
 
 
 def tensor_factors(self: Element) -> TensorFactors:

@@ -137,8 +137,8 @@ def table(self: Element, degree: int | None = None, rule: str = "gauss") -> Tabl
     Parameters
     ----------
     degree : int, optional
-        The rule's degree. The default is exact for the mass matrix.
-    rule : {"gauss", "compact"}
+        The rule's degree. The default is exact for the mass matrix, and for Lobatto one lower.
+    rule : {"gauss", "compact", "lobatto"}
         As for `feecdb.quadrature`.
 
     Returns
@@ -154,7 +154,7 @@ def table(self: Element, degree: int | None = None, rule: str = "gauss") -> Tabl
     if chosen != (attributes.get("table_degree"), "gauss"):
         arrays = self._core.table_source(self, chosen)
     table = stored_table(self, chosen, arrays)
-    if has_dense_table(self, chosen.degree):
+    if has_dense_table(self, chosen.gauss_degree):
         self._core.tables[chosen] = table
     return table
 

@@ -60,11 +60,11 @@ class Table(NamedTuple):
 def count_numbers(element: Element, degree: int | None = None) -> int:
     """Count the numbers in the basis, the orientation and the rule, without derivatives."""
     core = core_of(element)
-    record, rule = core.record, core.rule(degree, "gauss")
+    record, degree = core.record, core.rule().degree if degree is None else degree
     matrices = ("/coefficients/indices", "/generators/indices")
     entries = sum(len(record.arrays[name]) for name in record.arrays if name.endswith(matrices))
     products = record.arrays["product/rows"].size
-    return entries + products + (element.n + 1) * count_points(element.cell, rule.degree)
+    return entries + products + (element.n + 1) * count_points(element.cell, degree)
 
 
 class Description:
@@ -72,7 +72,7 @@ class Description:
 
     def __init__(self, element: Element, rule: Rule) -> None:
         self._record = record = core_of(element).record
-        if (count := count_numbers(element, rule.degree)) > MAX_NUMBERS:
+        if (count := count_numbers(element, rule.gauss_degree)) > MAX_NUMBERS:
             raise TooLarge(
                 f"the source of {record.id} with a rule of degree {rule.degree} would have "
                 f"{count:,} numbers, and the limit is {MAX_NUMBERS:,}: use the C library, "

@@ -96,11 +96,11 @@ def _paragraphs(description: Description, base: int) -> Iterator[tuple[str, str]
         "DOFs c of a form become its global DOFs T^-T~c."
     )
     yield "Orientation", orientation
-    source = (
-        "Gauss-Jacobi rules"
-        if rule.kind == "gauss"
-        else ("the rules of Xiao and Gimbutas, of Jaskowiec and Sukumar, or of Gauss")
-    )
+    source = {
+        "gauss": "Gauss-Jacobi rules",
+        "compact": "the rules of Xiao and Gimbutas, of Jaskowiec and Sukumar, or of Gauss",
+        "lobatto": "Gauss-Lobatto rules",
+    }[rule.kind]
     quadrature = (
         f"The rule has {len(description.weights)} points, from {source}. It is exact for degree "
         f"{rule.degree} in each factor of the cell. On a cell, multiply its weights by |det~J|."

@@ -19,6 +19,28 @@ const struct cell *factor_cell(const feecdb_element *element, int factor) {
     return &element->parts[element->factor_parts[factor]].modes.cell;
 }
 
+int first_axis_of(const feecdb_element *element, int factor) {
+    int axis = 0;
+    for (int earlier = 0; earlier < factor; earlier++)
+        axis += factor_cell(element, earlier)->n;
+    return axis;
+}
+
+int degree_deficit(const feecdb_element *element, int axis) {
+    int own = 0;
+    int highest = 0;
+    for (int factor = 0; factor < element->positions; factor++) {
+        int degree = 0;
+        for (int k = 0; k <= element->k; k++) {
+            const struct part *part = factor_part(element, factor, k);
+            degree = larger(degree, part ? part->modes.factor_degree : 0);
+        }
+        own = first_axis_of(element, factor) <= axis ? degree : own;
+        highest = larger(highest, degree);
+    }
+    return highest - own;
+}
+
 void tabulate_part_at(const feecdb_element *element, const struct part *part, int form,
                       const int *order, const double *x, double *psi, double *out) {
     const struct block point = {x, part->modes.cell.n, 1, 1};

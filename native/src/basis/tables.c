@@ -12,11 +12,12 @@
 
 static int count_rule(const feecdb_element *element, const struct face *face, int rule, int degree,
                       size_t *count) {
-    const int status = face ? check_rule(element, rule, &degree) : FEECDB_INVALID_ARGUMENT;
-    *count = status == FEECDB_OK;
-    for (int f = 0; status == FEECDB_OK && f < face->shape->cell.factor_count; f++)
-        choose_published(face->shape->cell.factors[f], degree, rule, count);
-    return status;
+    struct rule_choice choice;
+    *count = 0;
+    if (!face || choose_on_face(element, face, rule, degree, &choice))
+        return FEECDB_INVALID_ARGUMENT;
+    *count = count_points(&face->shape->cell, &choice);
+    return FEECDB_OK;
 }
 
 /* Where the four arrays of a table go. Any may be NULL. */
@@ -48,11 +49,11 @@ static int fill_rows(const feecdb_element *element, const struct face *face, siz
 
 static int fill_rule_table(const feecdb_element *element, const struct face *face, int rule,
                            int degree, const struct table *table) {
-    const int status = face ? check_rule(element, rule, &degree) : FEECDB_INVALID_ARGUMENT;
-    if (status != FEECDB_OK)
-        return status;
+    struct rule_choice choice;
+    if (!face || choose_on_face(element, face, rule, degree, &choice))
+        return FEECDB_INVALID_ARGUMENT;
     struct rule chosen;
-    make_rule(&face->shape->cell, degree, rule, &chosen);
+    make_rule(&face->shape->cell, choice, &chosen);
     for (size_t first = 0; first < chosen.count; first += BLOCK) {
         const size_t count = chosen.count - first < BLOCK ? chosen.count - first : (size_t)BLOCK;
         double points[BLOCK * MAX_N];

@@ -25,11 +25,11 @@ static void choose_rule(const feecdb_element *element, const struct shape *shape
                         struct rule *rule) {
     if (!element->has_boxes) {
         degree += shape->modes.factor_degree + element->k * shape->chart->jacobian_degree;
-        make_rule(&shape->modes.cell, smaller(degree, MAX_DEGREE), FEECDB_GAUSS, rule);
+        make_rule(&shape->modes.cell, gauss_choice(smaller(degree, MAX_DEGREE)), rule);
         return;
     }
     const struct cell box = unit_cube(element->nodes ? 0 : element->k);
-    make_rule(&box, smaller(degree, MAX_DEGREE), FEECDB_GAUSS, rule);
+    make_rule(&box, gauss_choice(smaller(degree, MAX_DEGREE)), rule);
 }
 
 /* Fills in the trace of a form at the point t of a face. */

@@ -100,7 +100,7 @@ static int integrate_products(const feecdb_integrals *integrals) {
     const size_t dim = element->dim;
     const int width = integrals->width;
     struct rule rule;
-    make_rule(&element->cell, 2 * element->factor_degree, FEECDB_GAUSS, &rule);
+    make_rule(&element->cell, gauss_choice(2 * element->factor_degree), &rule);
     struct allocation *memory = NULL;
     struct samples samples = {rule.count, (dim + LANES - 1) / LANES * LANES, NULL, NULL, NULL};
     samples.table =

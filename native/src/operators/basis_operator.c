@@ -2,8 +2,7 @@
 #include "../base/errors.h"
 #include "../dofs/orientation.h"
 #include "../element.h"
-#include "../quadrature/rules.h"
-#include "reflections.h"
+#include "operator.h"
 
 #include <stdlib.h>
 
@@ -37,28 +36,34 @@ static int prepare_basis(feecdb_basis *basis, const feecdb_element *element, int
     return FEECDB_OK;
 }
 
-int feecdb_open_basis(const feecdb_element *element, int quantity, int rule, int degree,
-                      int precision, feecdb_basis **basis) {
-    if (basis)
-        *basis = NULL;
-    if (!element || !basis)
-        return missing_argument(__func__);
+int open_basis(const feecdb_element *element, int quantity, const struct rule_choice *rule,
+               int precision, feecdb_basis **basis) {
     if (quantity < 0 || quantity >= QUANTITIES)
         return fail(FEECDB_INVALID_ARGUMENT,
                     "the quantity must be FEECDB_U, FEECDB_DU or FEECDB_DERIVATIVES, found %d",
                     quantity);
-    if (check_rule(element, rule, &degree))
-        return FEECDB_INVALID_ARGUMENT;
     feecdb_basis *made = (feecdb_basis *)calloc(1, sizeof *made);
     if (!made)
         return no_memory_for("the basis operator");
-    const struct sampling sampling = {AT_POINTS, rule, degree};
+    const struct sampling sampling = {AT_POINTS, *rule};
     const int status = prepare_basis(made, element, quantity, &sampling, precision);
     if (status == FEECDB_OK)
         *basis = made;
     else
         feecdb_close_basis(made);
     return status;
+}
+
+int feecdb_open_basis(const feecdb_element *element, int quantity, int rule, int degree,
+                      int precision, feecdb_basis **basis) {
+    if (basis)
+        *basis = NULL;
+    if (!element || !basis)
+        return missing_argument(__func__);
+    struct rule_choice choice;
+    if (choose_on_face(element, find_face(element, element->cell.n, 0), rule, degree, &choice))
+        return FEECDB_INVALID_ARGUMENT;
+    return open_basis(element, quantity, &choice, precision, basis);
 }
 
 void feecdb_close_basis(feecdb_basis *basis) {

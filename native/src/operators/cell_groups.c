@@ -84,7 +84,7 @@ static bool has_symmetric_values(const feecdb_operator *op, const feecdb_cells *
 /* Affine cells with constant coefficients need no quadrature, unless the user's rule is inexact. */
 static bool takes_modes(const feecdb_operator *op, const feecdb_cells *cells) {
     const feecdb_element *element = op->layout.element;
-    bool takes = !cells->is_curved && op->degree >= 2 * element->factor_degree;
+    bool takes = !cells->is_curved && integrates_mass(element, &op->rule);
     for (int form = FEECDB_U; form <= FEECDB_DU; form++)
         takes &= !has_term(element, cells, form) ||
                  coefficient_of(cells, form)->varies != FEECDB_PER_POINT;
@@ -96,8 +96,7 @@ static int find_plan(feecdb_operator *op, bool by_modes, int wanted, struct shar
     *found = shared;
     if (shared->is_made)
         return FEECDB_OK;
-    const struct sampling sampling = {by_modes ? ORTHONORMAL_MODES : WEIGHTED_POINTS, op->rule,
-                                      op->degree};
+    const struct sampling sampling = {by_modes ? ORTHONORMAL_MODES : WEIGHTED_POINTS, op->rule};
     struct kronecker_sum b;
     int status = list_terms(&op->layout, &sampling, wanted, &op->memory, &b);
     if (status == FEECDB_OK)

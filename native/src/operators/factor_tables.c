@@ -3,7 +3,6 @@
 #include "../base/indices.h"
 #include "../basis/factors.h"
 #include "../element.h"
-#include "../quadrature/rules.h"
 
 #include <float.h>
 #include <limits.h>
@@ -24,7 +23,7 @@ static struct factor_matrix *new_matrices(int count, size_t rows, int columns,
     return matrices;
 }
 
-static const struct factor_matrix *sample_at_points(const feecdb_element *element,
+static const struct factor_matrix *sample_at_points(const feecdb_element *element, int factor,
                                                     const struct part *part, int kind,
                                                     const struct sampling *sampling,
                                                     struct allocation **memory) {
@@ -38,7 +37,10 @@ static const struct factor_matrix *sample_at_points(const feecdb_element *elemen
     double *values = ALLOCATE(memory, (size_t)part->dim * width, double);
     if (!rule || !psi || !values)
         return NULL;
-    make_rule(&part->modes.cell, sampling->degree, sampling->rule, rule);
+    struct rule_choice choice = sampling->rule;
+    memcpy(choice.degrees, sampling->rule.degrees + first_axis_of(element, factor),
+           part->modes.cell.n * sizeof(int));
+    make_rule(&part->modes.cell, choice, rule);
     struct factor_matrix *matrices =
         rule->count < INT_MAX ? new_matrices(width, rule->count, part->dim, memory) : NULL;
     for (size_t p = 0; matrices && p < rule->count; p++) {
@@ -146,5 +148,5 @@ const struct factor_matrix *make_factor_table(const feecdb_element *element, int
                                               struct allocation **memory) {
     if (sampling->kind == ORTHONORMAL_MODES)
         return expand_in_modes(element, factor, part, kind, memory);
-    return sample_at_points(element, part, kind, sampling, memory);
+    return sample_at_points(element, factor, part, kind, sampling, memory);
 }

@@ -4,6 +4,7 @@
 
 #include "../base/memory.h"
 #include "../basis/parts.h"
+#include "../quadrature/rules.h"
 
 /* What stands for a function on a cell. */
 enum samples_kind {
@@ -16,7 +17,7 @@ enum samples_kind {
 
 struct sampling {
     enum samples_kind kind;
-    int rule, degree;
+    struct rule_choice rule;
 };
 
 /* One component of a factor's functions: (point, function). */

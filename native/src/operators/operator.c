@@ -2,11 +2,31 @@
 
 #include "../base/errors.h"
 #include "../element.h"
-#include "../quadrature/rules.h"
 
 #include <float.h>
 #include <stdlib.h>
 #include <string.h>
+
+int open_operator(const feecdb_element *element, const struct rule_choice *rule, int precision,
+                  size_t size, feecdb_operator **op) {
+    if (size > INT32_MAX)
+        return fail(FEECDB_INVALID_ARGUMENT, "an operator has fewer than 2^31 rows, found %zu",
+                    size);
+    feecdb_operator *made = (feecdb_operator *)calloc(1, sizeof *made);
+    if (!made)
+        return no_memory_for("the operator");
+    made->rule = *rule;
+    made->points = count_points(&element->cell, rule);
+    made->size = size;
+    made->shapes = prepare_generators(element, &made->memory);
+    const int status = made->shapes ? make_layout(element, precision, &made->memory, &made->layout)
+                                    : no_memory_for("the operator");
+    if (status == FEECDB_OK)
+        *op = made;
+    else
+        feecdb_close_operator(made);
+    return status;
+}
 
 int feecdb_open_operator(const feecdb_element *element, int rule, int degree, int precision,
                          size_t size, feecdb_operator **op) {
@@ -14,27 +34,10 @@ int feecdb_open_operator(const feecdb_element *element, int rule, int degree, in
         *op = NULL;
     if (!element || !op)
         return missing_argument(__func__);
-    if (check_rule(element, rule, &degree))
+    struct rule_choice choice;
+    if (choose_on_face(element, find_face(element, element->cell.n, 0), rule, degree, &choice))
         return FEECDB_INVALID_ARGUMENT;
-    if (size > INT32_MAX)
-        return fail(FEECDB_INVALID_ARGUMENT, "an operator has fewer than 2^31 rows, found %zu",
-                    size);
-    feecdb_operator *made = (feecdb_operator *)calloc(1, sizeof *made);
-    if (!made)
-        return no_memory_for("the operator");
-    made->rule = rule;
-    made->degree = degree;
-    made->size = size;
-    made->shapes = prepare_generators(element, &made->memory);
-    int status = made->shapes ? make_layout(element, precision, &made->memory, &made->layout)
-                              : no_memory_for("the operator");
-    if (status == FEECDB_OK)
-        status = feecdb_table_size(element, rule, degree, &made->points);
-    if (status == FEECDB_OK)
-        *op = made;
-    else
-        feecdb_close_operator(made);
-    return status;
+    return open_operator(element, &choice, precision, size, op);
 }
 
 void feecdb_close_operator(feecdb_operator *op) {

@@ -39,12 +39,18 @@ struct feecdb_operator {
     struct allocation *memory;
     struct layout layout;
     const struct shape_generators *shapes;
-    int rule, degree;
+    struct rule_choice rule;
     size_t points, size;
     struct shared_plan plans[2][FORM_SETS]; /* by points or by modes */
     size_t work_rows;                       /* of the largest */
     struct cell_group *first, *last;
 };
+
+/* These open an operator, or B, with any rule that `check_choice` has passed. */
+INTERNAL int open_operator(const feecdb_element *element, const struct rule_choice *rule,
+                           int precision, size_t size, feecdb_operator **op);
+INTERNAL int open_basis(const feecdb_element *element, int quantity, const struct rule_choice *rule,
+                        int precision, feecdb_basis **basis);
 
 /* Checks the user's cells, and prepares all but P. `*group` is NULL if they add nothing. */
 INTERNAL int prepare_group(feecdb_operator *op, const feecdb_cells *cells, const char *function,

@@ -37,3 +37,25 @@ void gauss_jacobi(int order, int power, double *nodes, double *weights) {
         weights[i] = 1 / ((1 - t) * (1 + t) * slope * slope);
     }
 }
+
+/* Newton's method from Chebyshev's points, with ((1 - t^2) P')' = -order (order - 1) P. */
+void gauss_lobatto(int order, double *nodes, double *weights) {
+    const double pi = acos(-1.0);
+    const double eigenvalue = order * (order - 1.0);
+    nodes[0] = 0;
+    nodes[order - 1] = 1;
+    weights[0] = weights[order - 1] = 1 / eigenvalue;
+    for (int i = 1; i < order - 1; i++) {
+        double t = -cos(pi * i / (order - 1));
+        double value = 1;
+        double step = 1;
+        for (int tries = 0; tries < 100 && fabs(step) > 1e-15; tries++) {
+            double slope = 0;
+            value = jacobi(order - 1, 0, t, &slope);
+            step = (1 - t) * (1 + t) * slope / (eigenvalue * value);
+            t += step;
+        }
+        nodes[i] = (1 + t) / 2;
+        weights[i] = 1 / (eigenvalue * value * value);
+    }
+}

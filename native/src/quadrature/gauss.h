@@ -10,4 +10,8 @@
  * already found divided out. */
 INTERNAL void gauss_jacobi(int order, int power, double *nodes, double *weights);
 
+/* The Gauss-Lobatto rule on [0, 1], with at least two nodes. With Legendre's P = P_(order - 1),
+ * they are the roots of (1 - t^2) P'(t), and the weights are 1 / (order (order - 1) P(t)^2). */
+INTERNAL void gauss_lobatto(int order, double *nodes, double *weights);
+
 #endif
