@@ -43,7 +43,7 @@ class OperatorKernel(Protocol):
         mass: Array | None,
         stiffness: Array | None,
         dofs: Array,
-    ) -> float | None:
+    ) -> float:
         """Take in cells with their DOF map (cell, DOF), in which −1 leaves a DOF out.
 
         In single precision, give the largest entry of their D, for `check_single_precision`.

@@ -75,6 +75,17 @@ static feecdb_cells cell_arguments(struct call *call, const feecdb_operator *op)
     return cells;
 }
 
+/* Python adds up several operators, for threads and for complex parts, and judges the range of
+ * single precision for their sum. So it takes the size of the latest cells' D, and the library,
+ * which would judge each operator alone, forgets it. */
+static double take_largest(feecdb_operator *op) {
+    if (!op->last)
+        return 0;
+    const double largest = op->last->largest;
+    op->last->largest = 0;
+    return largest;
+}
+
 /* This and `matrices` change the operator, so they keep the GIL. */
 static PyObject *add_cells(PyObject *object, PyObject *arguments, PyObject *keywords) {
     feecdb_operator *op = ((Operator *)object)->op;
@@ -83,7 +94,12 @@ static PyObject *add_cells(PyObject *object, PyObject *arguments, PyObject *keyw
     const struct array dofs = input_array(&call, "dofs", INT64S);
     require_size(&dofs, (double)cells.count * op->layout.element->dim);
     cells.dofs = dofs.data;
-    return finish_call(&call, is_ready(&call) ? feecdb_add_cells(op, &cells) : FEECDB_OK);
+    const int status = is_ready(&call) ? feecdb_add_cells(op, &cells) : FEECDB_OK;
+    PyObject *none = finish_call(&call, status);
+    if (!none)
+        return NULL;
+    Py_DECREF(none);
+    return PyFloat_FromDouble(take_largest(op));
 }
 
 static PyObject *matrices(PyObject *object, PyObject *arguments, PyObject *keywords) {

@@ -71,3 +71,30 @@ def test_interpolation_commutes_with_d_at_a_high_degree():
     u = fluxes.interpolate(lambda x: np.sin(np.pi * x) * [1, 0], degree=12, vectors=True)
     du = densities.interpolate(lambda x: np.pi * np.cos(np.pi * x[:, 0]), degree=12)
     assert_close(fluxes.derivative_matrix(densities) @ u, du)
+
+
+@pytest.fixture(params=["fastest", "numpy"])
+def kernel(request, monkeypatch):
+    if request.param == "numpy":
+        monkeypatch.setenv("FEECDB_KERNEL", "numpy")
+
+
+@pytest.mark.usefixtures("kernel")
+@pytest.mark.parametrize("mass", [1e-50, 1e70, 1 + 1e70j])
+def test_single_precision_is_refused_when_the_operator_is_made(mass):
+    space = Space.trimmed(Mesh.box("triangle", 2), 0, 1)
+    with pytest.raises(feecdb.InvalidArgument, match="single precision cannot hold"):
+        space.operator(mass, dtype=np.float32)
+
+
+@pytest.mark.usefixtures("kernel")
+@pytest.mark.parametrize(
+    ("mass", "integral"),
+    [(lambda x: np.exp(-200 * (x**2).sum(axis=1)), np.pi / 800), (1 + 1e-30j, 1)],
+    ids=["a thread's cells", "the imaginary part"],
+)
+def test_a_negligible_part_is_no_reason_to_refuse(mass, integral):
+    space = Space.trimmed(Mesh.box("triangle", 16), 0, 2)
+    operator = space.operator(mass, degree=12, dtype=np.float32, threads=4)
+    assert_close((operator @ np.ones(space.dim)).sum(), integral, 1e-5)
+    assert_close(operator.diagonal(), space.matrix(mass, degree=12).diagonal(), 1e-5)

@@ -121,7 +121,7 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
         for total, batch in zip(sums, region.batch(cells).real_parts(), strict=False):
             kernel = total.kernel(thread, region)
             with region.naming(cells):
-                largest = kernel.add_cells(*batch, dofs) or 0.0
+                largest = kernel.add_cells(*batch, dofs)
             self._largest_entry = max(self._largest_entry, largest)
 
     def _find_self_couplings(self, region: Region) -> Iterator[tuple[Array, Array]]:
