@@ -150,9 +150,9 @@ def shared(tmp_path_factory):
 
 
 @pytest.fixture
-def in_c(shared, tmp_path):
-    """Open an element's exported file with the C library."""
-    return lambda element: CElement.exported(shared, element, tmp_path)
+def in_c(shared):
+    """Open an element with the C library."""
+    return lambda element: CElement.from_arrays(shared, element)
 
 
 @pytest.fixture(scope="module")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse.linalg import cg
 from support.elements import assert_close, get, keys, with_variants
+from support.kernels import BEST_AND_NUMPY, KERNELS
 from support.meshes import (
     curved,
     jiggled,
@@ -20,7 +21,6 @@ from feecdb.assembly import Mesh, Space
 from feecdb.calculus.cells import cube
 from feecdb.families import VARIANTS
 
-PATHS = "avx512", "avx2", "portable", "numpy"
 HIGHEST = [
     key for key in keys([3, 3, 3, 1]) if key.r == (3 if key.n < 3 else 2 if key.n == 3 else 1)
 ]
@@ -80,7 +80,7 @@ def test_every_family_on_every_path(key, rng, monkeypatch):
         space = Space(mesh, element)
         expected, x = plain_sum(space, degree), rng.normal(size=space.dim)
         arguments = {"mass": 2, "stiffness": 0.5, "degree": degree, "rule": "gauss"}
-        for path in PATHS:
+        for path in KERNELS:
             monkeypatch.setenv("FEECDB_KERNEL", path)
             check(space, expected, rng, **arguments)
             single = space.operator(dtype=np.float32, **arguments)
@@ -156,7 +156,7 @@ def test_every_kind_of_coefficient(name, rng, monkeypatch):
         width = space.quadrature().evaluate(np.zeros(space.dim), d=d, vectors=True).shape[1]
         for given, function in coefficients(space, width, rng):
             expected = by_values(space, d, function, 5)
-            for path in "avx512", "numpy":
+            for path in BEST_AND_NUMPY:
                 monkeypatch.setenv("FEECDB_KERNEL", path)
                 check(space, expected, rng, **{term: given}, degree=5, rule="gauss")
             monkeypatch.delenv("FEECDB_KERNEL")
@@ -277,7 +277,7 @@ def test_single_precision_refuses_what_it_cannot_hold(mass):
         space.operator(mass, dtype=np.float32) @ np.ones(space.dim)
 
 
-@pytest.mark.parametrize("path", ["avx512", "numpy"])
+@pytest.mark.parametrize("path", BEST_AND_NUMPY)
 def test_a_singular_cell_is_named_by_its_number_in_the_mesh(path, monkeypatch):
     monkeypatch.setenv("FEECDB_KERNEL", path)
     box = Mesh.box("triangle", 4)

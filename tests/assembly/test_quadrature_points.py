@@ -5,13 +5,14 @@ import pickle
 import numpy as np
 import pytest
 from support.elements import assert_close
+from support.kernels import BEST_AND_NUMPY
 from support.meshes import curved, mixed_box, scrambled, wave
 
 import feecdb
 from feecdb.assembly import Mesh, Space
 
 
-@pytest.mark.parametrize("path", ["avx512", "numpy"])
+@pytest.mark.parametrize("path", BEST_AND_NUMPY)
 @pytest.mark.parametrize("k", range(3))
 def test_values_and_integrals_agree_with_the_spaces_own(k, path, rng, monkeypatch):
     monkeypatch.setenv("FEECDB_KERNEL", path)

@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 import pytest
 from support.elements import SMALL, assert_close, points_in
+from support.kernels import KERNELS
 
 import feecdb
 from feecdb.calculus.indices import alternators
@@ -31,7 +32,7 @@ def test_b_is_the_table_and_its_transpose_the_adjoint(key, rng, monkeypatch):
     for quantity, table in tables(e, feecdb.quadrature(e.cell, 5, "compact")[0]).items():
         expected = np.tensordot(local, table, (1, 1))
         test = rng.normal(size=expected.shape)
-        for path in "avx512", "avx2", "portable", "numpy":
+        for path in KERNELS:
             monkeypatch.setenv("FEECDB_KERNEL", path)
             for dtype, tolerance in (np.float64, 1e-13), (np.float32, 1e-5):
                 b = e.basis_operator(quantity, 5, dtype=dtype)

@@ -10,6 +10,7 @@ import symfem
 import sympy
 from flint import fmpq
 from support.elements import assert_close, exact_forms, full, keys, points_in, same_span, table_rank
+from support.kernels import BEST_AND_NUMPY
 
 import feecdb
 from feecdb.calculus.forms import Form, independent
@@ -128,7 +129,7 @@ def test_tnt_spans_symfems(n, k, r, name, rng):
     assert table_rank(ours, theirs) == table_rank(theirs) == e.dim
 
 
-@pytest.mark.parametrize("kernel", ["avx512", "numpy"])
+@pytest.mark.parametrize("kernel", BEST_AND_NUMPY)
 @pytest.mark.parametrize("k", range(4))
 def test_accuracy_near_the_apex_and_the_limit_at_it(k, kernel, monkeypatch):
     monkeypatch.setenv("FEECDB_KERNEL", kernel)

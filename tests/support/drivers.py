@@ -5,16 +5,16 @@ import struct
 import feecdb
 from feecdb.export.c_source import library_arrays
 from feecdb.naming.keys import ElementId
-from support.c_element import PROTOTYPES
+from support.c_element import PROTOTYPES, TYPES
 from support.compiling import STRICT, compile_in, hdf5_flags, library
 from support.elements import get, with_variants
+from support.kernels import C_KERNELS
 from support.processes import CHECKOUT, run
 
 EXERCISE = CHECKOUT / "tests/native/exercise.c"
 KEYS = [("P-", 3, 1, 2), ("Q-", 3, 1, 2), ("S", 2, 0, 3), ("W-", 4, 2, 1), ("P", 1, 1, 0)]
 DRIVEN = [ElementId(feecdb.Key(*key)) for key in [*KEYS, ("Y-", 3, 1, 2), ("TNT", 2, 0, 2)]]
 DRIVEN += with_variants([feecdb.Key("Q-", 2, 1, 2)])
-TYPES = ["INT8", "INT16", "INT32", "INT64", "DOUBLE", "TEXT"]
 PROMISED_STACK = 64 * 1024
 
 
@@ -39,7 +39,7 @@ def check_stack(folder, compiler, library_with_hdf5, elements):
         feecdb.get(family, n, k, 1)
     dumps = write_dumps(folder, elements)
     deepest = {}
-    for limit in ("avx512", "avx2", "portable"):
+    for limit in C_KERNELS:
         result = run(folder / "stack", *dumps, FEECDB_KERNEL=limit)
         assert (result.returncode, result.stderr) == (0, "")
         for name, depth in map(str.split, result.stdout.splitlines()):
