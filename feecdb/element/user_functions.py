@@ -10,7 +10,6 @@ import numpy as np
 
 from feecdb.arrays import Array, numbers
 from feecdb.errors import InvalidArgument
-from feecdb.naming.keys import Key, complex_degree
 
 
 class UserFunction(NamedTuple):
@@ -29,14 +28,6 @@ def user_function(f: Any, n: int) -> UserFunction:
 
     evaluate, degree = as_function(f, n)
     return UserFunction(evaluate, degree or 0)
-
-
-def as_callable(f: Any, n: int, degree: int | None, key: Key) -> tuple[Any, int | None]:
-    """Accept a form to interpolate, whose own degree may raise the default."""
-    evaluate, own_degree = user_function(f, n)
-    if degree is None and own_degree > complex_degree(key):
-        degree = own_degree
-    return evaluate, degree
 
 
 def _check_takes_points(f: Any) -> None:

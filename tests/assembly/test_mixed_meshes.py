@@ -23,11 +23,11 @@ from support.meshes import (
 
 import feecdb
 from feecdb.assembly import Mesh, Space
-from feecdb.assembly.mesh.geometry import trimmed_key
 from feecdb.calculus.cones import PYRAMID
 from feecdb.calculus.indices import compound
 from feecdb.calculus.named_cells import CELLS
 from feecdb.naming.keys import variants_of
+from feecdb.naming.trimmed import trimmed_key
 
 MESHES = {
     "mixed": lambda rng: sheared(scrambled(mixed_box(2), rng), rng),

@@ -13,13 +13,14 @@ from feecdb.assembly.files.node_orders import Layout
 from feecdb.assembly.files.node_sets import FacetCover
 from feecdb.assembly.mesh.blocks import TangledCell
 from feecdb.assembly.mesh.core import MeshCore
-from feecdb.assembly.mesh.geometry import node_functions, reference_nodes, trimmed_key
+from feecdb.assembly.mesh.geometry import node_functions, reference_nodes
 from feecdb.assembly.mesh.mesh import Mesh, core_of_mesh
 from feecdb.assembly.mesh.tags import Tag
 from feecdb.assembly.mesh.topology import rank_rows
 from feecdb.calculus.cells import Cell
 from feecdb.client.functions import get
 from feecdb.errors import InvalidArgument, TooLarge
+from feecdb.naming.trimmed import trimmed_key
 
 #: Beyond this the square of a volume overflows.
 _LARGEST_COORDINATE = np.float64(1e45)

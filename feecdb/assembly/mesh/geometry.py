@@ -9,20 +9,7 @@ from feecdb.calculus.cells import Cell
 from feecdb.calculus.charts import chart_of
 from feecdb.client.functions import get
 from feecdb.element.element import Element
-from feecdb.errors import InvalidArgument
-from feecdb.families import FAMILIES
-from feecdb.naming.keys import Key
-
-#: These have the same traces on the faces that their cells share.
-_TRIMMED = ("P-", "Q-", "W-", "Y-")
-
-
-def trimmed_key(cell: Cell, k: int, r: int) -> Key:
-    """Give the key of the trimmed forms on a cell."""
-    for family in map(FAMILIES.__getitem__, _TRIMMED):
-        if cell.n >= family.least_n and family.cell(cell.n) == cell:
-            return Key(family.name, cell.n, k, r)
-    raise InvalidArgument(f"no family of elements has the {cell.name}")
+from feecdb.naming.trimmed import trimmed_key
 
 
 def lagrange(cell: Cell, degree: int) -> Element:

@@ -14,11 +14,11 @@ from feecdb.assembly.mesh.mesh import Mesh
 from feecdb.assembly.spaces.block_space import BlockSpace, CellArrays, Source, Values
 from feecdb.assembly.spaces.core import SpaceCore
 from feecdb.calculus.quadrature import quadrature
+from feecdb.element.core import core_of
 from feecdb.element.maps import volumes
 from feecdb.element.sparse import points_in_use
 from feecdb.element.user_functions import UserFunction, user_function
 from feecdb.errors import InvalidArgument
-from feecdb.naming.keys import complex_degree
 
 #: What the rule of an error norm gains. Errors can be far smaller at a space's own Gauss points.
 _ERROR_MARGIN = 6
@@ -83,7 +83,7 @@ def interpolate(
     for part, rows, all_cells in groups:
         element, how = part.element, part.values(False, vectors)
         for cells, curved in part.block.by_affinity(all_cells) if rows else ():
-            default = max(f.degree, complex_degree(element.key))
+            default = max(f.degree, core_of(element).record.interpolation_degree)
             default = (default + how.degree) * part.block.degree if curved else default
             points, matrix = element.interpolation(default if degree is None else degree)
             # f need be defined only where these DOFs look.

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from feecdb.arrays import Array, as_dofs, distinct, frozen
-from feecdb.assembly.mesh.geometry import trimmed_key
 from feecdb.assembly.mesh.mesh import Mesh, core_of_mesh, only_block
 from feecdb.assembly.spaces import facets as on_facets
 from feecdb.assembly.spaces import functions, matrices, transfers
@@ -27,6 +26,7 @@ from feecdb.element.user_functions import user_function
 from feecdb.errors import InvalidArgument
 from feecdb.lazy import lazy
 from feecdb.naming.keys import id_of
+from feecdb.naming.trimmed import trimmed_key
 from feecdb.old_pickles import current_space_state
 
 
@@ -101,7 +101,7 @@ class Space:
         cls,
         mesh: Mesh,
         k: int,
-        r: int,
+        r: int | Sequence[int],
         variant: str = "moments",
         proxy: str | None = None,
         *,
@@ -110,13 +110,16 @@ class Space:
     ) -> Space:
         """Make the Lagrange, Nédélec, Raviart–Thomas or DG space, on cells of any shapes.
 
-        It takes the family P-, Q-, W- or Y- for each shape, from the default store.
+        It takes the family P-, Q-, W- or Y- for each shape, or else a product of P-, from the
+        default store.
 
         Parameters
         ----------
         mesh : Mesh
-        k, r, variant
+        k, variant
             As for `feecdb.get`.
+        r : int, or one for each axis
+            (2, 2, 1) is `W-` of degrees (2, 1) on prisms, and `Q-` of (2, 2, 1) on hexahedra.
         proxy : {"curl", "div", "scalar"}, optional
             As for `feecdb.named`.
         wave_vector, phases : optional

@@ -29,7 +29,6 @@ from feecdb.element.sparse import ROUND_OFF
 from feecdb.element.transfer import is_lowest_order_part, lowest_order_inclusion
 from feecdb.errors import InvalidArgument
 from feecdb.memory import check_memory
-from feecdb.naming.keys import id_of
 
 Rows = Iterator[tuple[OwnedRows, csr_array]]
 #: How far a period may be from keeping a form, relative to the form's size.
@@ -44,8 +43,8 @@ def derivative(domain: SpaceCore, codomain: SpaceCore) -> csr_array:
         yield all_rows, all_rows.of_one_matrix(source.element.derivative_matrix(target.element))
 
     matrix = assemble_map(domain, codomain, rows)
-    first, second = id_of(domain.parts[0].element), id_of(codomain.parts[0].element)
-    if first.variant == "split" and second == first.next():
+    first, second = (core_of(space.parts[0].element).record for space in (domain, codomain))
+    if first.has_orthonormal_derivatives and first.maps_to(second):
         # Its entries are 0 and ±1, but the two DOF transformations cancel only to round-off.
         matrix.data = matrix.data.round()
         matrix.eliminate_zeros()

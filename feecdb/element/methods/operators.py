@@ -175,9 +175,11 @@ def interpolate(self: Element, f: Any, degree: int | None = None) -> Array:
     -------
     ndarray, shape (dim,)
     """
-    from feecdb.element.user_functions import as_callable
+    from feecdb.element.user_functions import user_function
 
-    f, degree = as_callable(f, self.n, degree, self.key)
+    f, own_degree = user_function(f, self.n)
+    if degree is None and own_degree > self._core.record.interpolation_degree:
+        degree = own_degree
     interpolator = self._core.interpolator(degree)
     return interpolator.apply(f(interpolator.points.copy()))
 
