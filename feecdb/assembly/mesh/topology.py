@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -12,7 +13,15 @@ from scipy.sparse.csgraph import connected_components
 
 from feecdb.arrays import Array
 from feecdb.assembly.mesh.blocks import MappedBlock
-from feecdb.calculus.cells import Cell, Face, faces_by_shape, neighbours
+from feecdb.calculus.cells import (
+    Cell,
+    Face,
+    affine_map,
+    face_shapes,
+    neighbours,
+    simplex,
+    vertex_grid,
+)
 from feecdb.errors import InvalidArgument
 from feecdb.lazy import lazy
 
@@ -33,9 +42,33 @@ def classes(count: int, pairs: Array) -> Array:
     return connected_components(graph, directed=False)[1].astype(np.int64)  # type: ignore[no-any-return]
 
 
+@cache
+def sorted_faces(cell: Cell) -> dict[Face, tuple[Cell, Face]]:
+    """Give each face's shape with its largest factors first, and its vertices in that order.
+
+    So triangle × interval and interval × triangle are one shape, as neighbours may see them.
+    """
+    found = {}
+    for face, shape in face_shapes(cell).items():
+        order = np.argsort([-m for m in shape.factors], kind="stable")
+        found[face] = shape, face
+        if (np.diff(order) < 0).any():
+            grid = vertex_grid(list(map(simplex, shape.factors))).transpose(order)
+            vertices = tuple(face[v] for v in grid.ravel(order="F"))
+            found[face] = Cell(tuple(shape.factors[i] for i in order)), vertices
+    return found
+
+
+@cache
 def faces_of(cell: Cell, shape: Cell) -> tuple[Face, ...]:
-    """List a cell's faces of one shape."""
-    return faces_by_shape(cell).get(shape, ())
+    """List the vertices of a cell's faces of one such shape."""
+    return tuple(vertices for own, vertices in sorted_faces(cell).values() if own == shape)
+
+
+def _outward_sign(cell: Cell, shape: Cell, facet: Face) -> int:
+    """Give +1 if a facet, with its vertices in this order, is oriented outward, and else −1."""
+    origin, axes = affine_map(shape, cell, facet)
+    return int(np.sign(np.linalg.det(np.column_stack([origin - cell.vertices.mean(axis=0), axes]))))
 
 
 class Link(NamedTuple):
@@ -57,7 +90,9 @@ class Topology:
         self.blocks, self.links = blocks, links
         self.n = blocks[0].cell.n
         self.vertex_count = len(blocks[0].vertices)
-        found = dict.fromkeys(shape for block in blocks for shape in faces_by_shape(block.cell))
+        found = dict.fromkeys(
+            shape for block in blocks for shape, _ in sorted_faces(block.cell).values()
+        )
         self.shapes = sorted(found, key=lambda shape: shape.n)
         self._numbers: dict[Cell, list[Array]] = {}
 
@@ -126,7 +161,8 @@ class Topology:
         """Turn places into rows of (cell, its facet's number)."""
         facets, start = np.empty((len(places), 2), np.int64), 0
         for block in self.blocks:
-            own = [block.cell.faces(self.n - 1).index(f) for f in faces_of(block.cell, shape)]
+            all_facets = block.cell.faces(self.n - 1)
+            own = [all_facets.index(tuple(sorted(f))) for f in faces_of(block.cell, shape)]
             is_here = (start <= places) & (places < start + len(block.cells) * len(own))
             cells, which = np.divmod(places[is_here] - start, max(len(own), 1))
             facets[is_here] = np.column_stack([block.numbers.start + cells, np.take(own, which)])
@@ -177,8 +213,8 @@ class Topology:
         rows: dict[Cell, list[Array]] = {}
         for number, facet, cells in self.grouped(self.boundary):
             block = self.blocks[number]
-            vertices = block.cells[cells][:, block.cell.faces(self.n - 1)[facet]]
-            rows.setdefault(block.cell.face_shape(facet), []).append(vertices)
+            shape, own = sorted_faces(block.cell)[block.cell.faces(self.n - 1)[facet]]
+            rows.setdefault(shape, []).append(block.cells[cells][:, own])
         return {shape: np.concatenate(parts) for shape, parts in rows.items()}
 
     def induced_signs(self, shape: Cell) -> Array:
@@ -191,13 +227,12 @@ class Topology:
         at_vertex = np.sign(np.linalg.det(shape.vertices[ends] - shape.vertices[:, None]))
         signs = []
         for block in self.blocks:
-            outward = dict(zip(block.cell.faces(self.n - 1), block.cell.facet_signs, strict=True))
             columns = np.empty((len(block.cells), len(faces_of(block.cell, shape))), np.int8)
             for column, facet in zip(columns.T, faces_of(block.cell, shape), strict=True):
                 ids = block.vertex_ids[:, facet]
                 lowest = ids.argmin(axis=1)
                 around = np.take_along_axis(ids, ends[lowest], axis=1)
-                column[:] = outward[facet] * at_vertex[lowest]
+                column[:] = _outward_sign(block.cell, shape, facet) * at_vertex[lowest]
                 for i, j in combinations(range(shape.n), 2):
                     column[around[:, i] > around[:, j]] *= -1
             signs.append(columns.ravel())
