@@ -10,6 +10,7 @@ may follow.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,19 @@ from feecdb.element.vertex_ids import as_vertex_ids, check_distinct
 from feecdb.records.record import Record
 
 
+def order_classes(shape: Cell, ids: Array) -> Array:
+    """Label faces (face, vertex) by what fixes T: the lowest vertex, and its neighbours' order."""
+    lowest = ids.argmin(axis=1)
+    around = np.take_along_axis(ids, _neighbours(shape)[lowest], axis=1)
+    d = shape.n
+    return lowest * d**d + around.argsort(axis=1) @ d ** np.arange(d)  # type: ignore[no-any-return]
+
+
+@cache
+def _neighbours(shape: Cell) -> Array:
+    return np.array(neighbours(shape), int)
+
+
 class FaceOrientation:
     """The matrices T of one kind of face, as products of its stored generators."""
 
@@ -32,15 +46,8 @@ class FaceOrientation:
         self._reflections = record.arrays[f"shapes/{number}/reflections"].tolist()
         #: The signs by which cells differ that have the face's factors in different orders.
         self._signs = self._generators[len(self._reflections) :]
-        self._neighbours = np.array(neighbours(shape))
+        self.shape = shape
         self._known: dict[tuple[int, bool], csr_array] = {}
-
-    def classes(self, ids: Array) -> Array:
-        """Label faces (face, vertex) by what fixes T: the lowest vertex, its neighbours' order."""
-        lowest = ids.argmin(axis=1)
-        order = np.take_along_axis(ids, self._neighbours[lowest], axis=1).argsort(axis=1)
-        d = order.shape[1]
-        return lowest * d**d + order @ d ** np.arange(d)  # type: ignore[no-any-return]
 
     def matrix(self, label: int, ids: list[int], inverse: bool) -> csr_array:
         """Give T for a face with these global vertex numbers and this label."""
@@ -90,7 +97,7 @@ class Orientation:
         blocks: list[Any] = []
         done = 0
         for face, dofs, matrices in self._faces:
-            label = int(matrices.classes(ids[None, face])[0])
+            label = int(order_classes(matrices.shape, ids[None, face])[0])
             if dofs.start > done:
                 blocks.append(eye_array(dofs.start - done))
             blocks.append(matrices.matrix(label, ids[face].tolist(), inverse))
@@ -101,7 +108,7 @@ class Orientation:
         """Multiply `data` (cell, DOF, ...) in place, all cells with equal matrices at once."""
         check_distinct(ids)
         for face, dofs, matrices in self._faces if data.size else ():
-            labels = matrices.classes(ids[:, face])
+            labels = order_classes(matrices.shape, ids[:, face])
             order = labels.argsort(kind="stable")
             for cells in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
                 label, example = int(labels[cells[0]]), ids[cells[0], face].tolist()

@@ -180,21 +180,22 @@ def _translations(mesh: MeshCore) -> Array:
 
 
 def bloch_prolongation(
-    topology: Topology, dofs_per_face: Sequence[tuple[Cell, int]], phases: Array
+    topology: Topology, dofs_per_face: Sequence[tuple[Cell, Array]], phases: Array
 ) -> BlochProlongation:
     """Build Q for DOFs that are numbered shape after shape, and then face after face."""
     columns, factors, dim = [], [], 0
-    for shape, size in dofs_per_face:
+    for shape, counts in dofs_per_face:
         joined = np.empty(topology.cut_open.count(shape), np.int64)
         joined[topology.cut_open.flat_numbers(shape)] = topology.flat_numbers(shape)
         of_faces = _face_factors(joined, topology.joined_faces(shape), phases)
-        is_kept = of_faces != 0
-        kept, numbers_among_kept = np.unique(joined[is_kept], return_inverse=True)
-        dofs = np.full((len(joined), size), -1)
-        dofs[is_kept] = dim + size * numbers_among_kept[:, None] + np.arange(size)
-        columns.append(dofs.ravel())
-        factors.append(of_faces.repeat(size))
-        dim += size * len(kept)
+        kept_counts = np.zeros(topology.count(shape), np.int64)
+        kept_counts[joined] = counts * (of_faces != 0)
+        firsts = dim + kept_counts.cumsum() - kept_counts
+        face = np.arange(len(counts)).repeat(counts)
+        place_on_face = np.arange(len(face)) - (counts.cumsum() - counts)[face]
+        columns.append(np.where(of_faces[face] != 0, firsts[joined[face]] + place_on_face, -1))
+        factors.append(of_faces[face])
+        dim += kept_counts.sum()
     return BlochProlongation(np.concatenate(columns), np.concatenate(factors))
 
 

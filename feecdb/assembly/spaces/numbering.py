@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from feecdb.arrays import Array, frozen
-from feecdb.assembly.mesh.geometry import trimmed_key
-from feecdb.assembly.mesh.mesh import Mesh
+from feecdb.assembly.mesh.mesh import Mesh, core_of_mesh
 from feecdb.assembly.mesh.topology import Topology, faces_of
+from feecdb.assembly.spaces.conformity import check_conformity
 from feecdb.calculus.cells import Cell
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument
 from feecdb.memory import check_memory
-from feecdb.naming.keys import id_of
 
 
 def elements_by_block(mesh: Any, given: Any) -> list[Element]:
@@ -25,7 +24,7 @@ def elements_by_block(mesh: Any, given: Any) -> list[Element]:
         on_cell = {element.cell: element for element in elements}
         if len(on_cell) == len(elements) and all(block.cell in on_cell for block in mesh.blocks):
             chosen = [on_cell[block.cell] for block in mesh.blocks]
-            _check_traces(chosen)
+            check_conformity(core_of_mesh(mesh).topology, chosen)
             return chosen
     found = repr(given) if len(elements) < 6 else f"{len(elements)} elements"
     raise InvalidArgument(
@@ -34,39 +33,24 @@ def elements_by_block(mesh: Any, given: Any) -> list[Element]:
     )
 
 
-def _check_traces(elements: Sequence[Element]) -> None:
-    """Check that elements on different shapes have the same functions on the faces they share."""
-
-    def traces(e: Element) -> tuple[Any, ...]:
-        if e.k == e.n:
-            return e.k, e.proxy
-        if e.n == 2 and e.family != "TNT":
-            # Squares and triangles share only edges, on which the number of DOFs settles them.
-            return e.k, e.proxy, e.variant, len(e.face_dofs[1][0])
-        is_trimmed = e.key == trimmed_key(e.cell, e.k, e.r) or (e.k == 0 and e.family == "P")
-        return e.k, e.proxy, e.variant, e.r, "trimmed" if is_trimmed else e.family
-
-    if len(elements) > 1 and len(set(map(traces, elements))) > 1:
-        names = " and ".join(str(id_of(element)) for element in elements)
-        raise InvalidArgument(
-            f"{names} do not fit together in a conforming space; "
-            "`Space.trimmed` chooses elements that do"
-        )
-
-
-def dofs_per_face(topology: Topology, elements: Sequence[Element]) -> list[tuple[Cell, int]]:
-    """List the shapes whose faces have DOFs, in the order of the numbering, with those counts."""
-    counts = {
-        shape: len(dofs) for e in elements for shape in topology.shapes for dofs in _on(e, shape)
-    }
-    return [(shape, counts[shape]) for shape in topology.shapes if counts[shape]]
+def dofs_per_face(topology: Topology, elements: Sequence[Element]) -> list[tuple[Cell, Array]]:
+    """List the shapes whose faces have DOFs, in the numbering's order, with each face's count."""
+    found = []
+    for shape in topology.shapes:
+        by_block = [list(map(len, _on(element, shape))) for element in elements]
+        if any(map(any, by_block)):
+            counts = np.empty(topology.count(shape), np.int64)
+            for numbers, own in zip(topology.numbers(shape), by_block, strict=True):
+                counts[numbers] = own
+            found.append((shape, counts))
+    return found
 
 
 def _on(element: Element, shape: Cell) -> list[range]:
     """Give the element's DOFs on each of its faces of a shape."""
     all_faces = element.cell.faces(shape.n)
     own = element.face_dofs[shape.n]
-    return [own[all_faces.index(face)] for face in faces_of(element.cell, shape)]
+    return [own[all_faces.index(tuple(sorted(face)))] for face in faces_of(element.cell, shape)]
 
 
 def number_dofs(topology: Topology, elements: Sequence[Element]) -> tuple[list[Array], int]:
@@ -74,11 +58,12 @@ def number_dofs(topology: Topology, elements: Sequence[Element]) -> tuple[list[A
     shapes = [(len(b.cells), e.dim) for b, e in zip(topology.blocks, elements, strict=True)]
     check_memory("the numbers of the DOFs", sum(16 * cells * each for cells, each in shapes))
     dof_maps, dim = [np.empty(shape, np.int64) for shape in shapes], 0
-    for shape, size in dofs_per_face(topology, elements):
+    for shape, counts in dofs_per_face(topology, elements):
+        firsts = dim + counts.cumsum() - counts
         for element, dof_map, faces in zip(
             elements, dof_maps, topology.numbers(shape), strict=True
         ):
             for dofs, numbers in zip(_on(element, shape), faces.T, strict=True):
-                dof_map[:, dofs.start : dofs.stop] = dim + size * numbers[:, None] + np.arange(size)
-        dim += size * topology.count(shape)
+                dof_map[:, dofs.start : dofs.stop] = firsts[numbers, None] + np.arange(len(dofs))
+        dim += int(counts.sum())
     return list(map(frozen, dof_maps)), dim
