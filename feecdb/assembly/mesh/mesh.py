@@ -12,6 +12,7 @@ from feecdb.arrays import Array, as_points, distinct, frozen, numbers
 from feecdb.assembly.mesh.blocks import Block
 from feecdb.assembly.mesh.box import box
 from feecdb.assembly.mesh.core import MeshCore
+from feecdb.assembly.mesh.product import product_mesh
 from feecdb.assembly.mesh.tags import Tag, chosen_cells, find_facets
 from feecdb.calculus.cells import Cell, cube, simplex
 from feecdb.calculus.named_cells import CELLS, as_cell
@@ -98,6 +99,30 @@ class Mesh:
         """
         vertices, cells, periods = box(as_cell(cell), divisions, length, periodic)
         return cls(vertices, cells, cell, periodic=periods)
+
+    @classmethod
+    def product(cls, first: Mesh, second: Mesh) -> Mesh:
+        """Multiply two meshes. With a mesh of intervals as the second, this extrudes the first.
+
+        The coordinates are the first mesh's and then the second's. Vertices, and the cells of each
+        shape, are numbered with the first mesh's varying fastest. The product has the periods of
+        both. A tag of either marks the product of its cells or facets with the whole other mesh,
+        and a tag of both marks the union.
+
+        Parameters
+        ----------
+        first, second : Mesh
+            They may be mixed, curved or periodic, but have no pyramids.
+
+        Returns
+        -------
+        Mesh
+        """
+        if not (isinstance(first, Mesh) and isinstance(second, Mesh)):
+            raise InvalidArgument(f"expected two meshes, found {first!r} and {second!r}")
+        mesh = cls.__new__(cls)
+        mesh._core = product_mesh(core_of_mesh(first), core_of_mesh(second))  # noqa: SLF001
+        return mesh
 
     @property
     def vertices(self) -> Array:
