@@ -1,7 +1,6 @@
 """A product is an element like any other."""
 
 import pickle
-from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +10,6 @@ from support.products import COMPLEXES, IN_ALL_VARIANTS, PRODUCTS
 from support.requirements import imported
 
 import feecdb
-from feecdb.calculus.indices import compound
 from feecdb.element.core import core_of
 from feecdb.exact.matrix import Matrix
 from feecdb.naming.face_counts import FaceCounts

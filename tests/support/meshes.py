@@ -7,7 +7,7 @@ from scipy.linalg import eigh
 
 from feecdb.assembly import Mesh
 from feecdb.assembly.mesh.geometry import lagrange
-from feecdb.calculus.cells import cube, reflections
+from feecdb.calculus.cells import cube, neighbours, reflections
 from feecdb.calculus.cones import PYRAMID
 
 
@@ -22,13 +22,33 @@ def symmetries(cell):
     return np.array(sorted(found))
 
 
-def scrambled(mesh, rng, periodic=()):
+def turns_that_keep(element):
+    """List the cell's symmetries under which each axis keeps its factor's complex."""
+    cell, factors = element.cell, element.key.factors
+    owner = np.repeat(range(len(factors)), [factor.n for factor in factors])
+    turns = symmetries(cell)
+    if cell.factors == (1, 2, 1):
+        ends_exchanged = np.arange(12).reshape(2, 3, 2).swapaxes(0, 2).ravel()
+        turns = np.vstack([turns, turns[:, ends_exchanged]])
+
+    def keeps(turn):
+        corners = cell.vertices[turn[[0, *neighbours(cell)[0]]]]
+        images = owner[np.abs(corners[1:] - corners[0]).argmax(axis=1)]
+        stay_together = len(set(zip(owner, images, strict=True))) == len(factors)
+        return stay_together and all(
+            factors[a] == factors[b] for a, b in zip(owner, images, strict=True)
+        )
+
+    return np.array(list(filter(keeps, turns)))
+
+
+def scrambled(mesh, rng, periodic=(), turns=None):
     """Renumber the vertices, and turn or mirror each cell, all at random."""
     numbers = rng.permutation(len(mesh.vertices))
     cells = {}
     for block in mesh.blocks:
-        turns = rng.choice(symmetries(block.cell), len(block.cells))
-        cells[block.cell] = numbers[np.take_along_axis(block.cells, turns, axis=1)]
+        chosen = rng.choice(symmetries(block.cell) if turns is None else turns, len(block.cells))
+        cells[block.cell] = numbers[np.take_along_axis(block.cells, chosen, axis=1)]
     pairs = [numbers[each] for each in periodic]
     return Mesh(mesh.vertices[numbers.argsort()], cells, periodic=pairs)
 
