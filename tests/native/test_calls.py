@@ -6,9 +6,11 @@ import math
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
-from support.c_element import CElement, Face, Failure
+from support.c_element import CONSTANTS, CElement, Face, Failure
+from support.custom import NAMES, defined
 from support.drivers import DRIVEN
 from support.elements import SMALL, assert_close, get, points_in, with_variants
+from support.products import IN_ALL_VARIANTS
 
 import feecdb
 from feecdb.calculus.indices import compound
@@ -17,6 +19,7 @@ from feecdb.naming.keys import ElementId
 KEYS = [key for key in SMALL if key.r == (1 if key.n == 4 else 2)]
 ELEMENTS = [
     *map(ElementId, KEYS),
+    *(element for element in IN_ALL_VARIANTS if element.key.n < 4 or element.is_default),
     *with_variants([k for k in KEYS if k.n == 3 and k.family != "P"]),
 ]
 
@@ -108,6 +111,9 @@ def check_operators(e, c, rng):
     assert_close(np.reshape(c.interpolation_points()[: points.size], points.shape), points)
     values = rng.normal(size=(len(points), len(e.components)))
     assert_close(c.filled("interpolate", e.dim, values), matrix @ values.ravel())
+    if e.k < e.n and not e.key.next():
+        assert not c.derivative_matrix()
+        return
     d = c.derivative_matrix().contents
     starts = d.starts[: d.rows + 1]
     entries = d.values[: starts[-1]], np.array(d.indices[: starts[-1]], int), starts
@@ -152,6 +158,11 @@ def test_all_calls(element, in_c, rng):
 def test_all_calls_on_exported_files(shared, tmp_path, rng):
     for e in map(get, DRIVEN):
         check_all_calls(e, CElement.exported(shared, e, tmp_path), rng)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_all_calls_on_defined_elements(name, in_c, rng):
+    check_all_calls(defined(name), in_c(defined(name)), rng)
 
 
 def test_the_highest_rule(in_c):
@@ -210,6 +221,17 @@ def test_opening_by_store_and_key(shared, small_store, root, monkeypatch):
         stored(None, b"../S", 2, 1, 1)
     with pytest.raises(Failure, match="INVALID_ARGUMENT: the store must be a folder"):
         stored(b"http://127.0.0.1", b"S", 2, 1, 1)
+
+
+def test_opening_products_and_defined_elements_by_key(shared, root):
+    db = feecdb.Client(root)
+    db.add(defined("abf"))
+    for e in db.get("PxP-", "2x1", 1, "3x2"), db.get("Q-", 2, 0, (1, 2)), defined("abf"):
+        c = CElement(shared, "open_stored", bytes(root), e.family.encode(), *e.key[1:], None)
+        assert c.fingerprint().decode() == e.fingerprint
+    assert c.proxy("U") == CONSTANTS["DIV"]
+    with pytest.raises(Failure, match="INVALID_ARGUMENT: a family is written as"):
+        CElement(shared, "open_stored", bytes(root), b"custom.a/../b", 2, 0, 1, None)
 
 
 def test_a_tilde_in_the_store_is_the_home_folder(shared, small_store, monkeypatch):

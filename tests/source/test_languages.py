@@ -5,6 +5,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from support.custom import NAMES, defined
 from support.elements import assert_close, exact_forms, exact_values, points_in
 from support.requirements import tool
 from support.source_files import (
@@ -23,7 +24,7 @@ from feecdb.families import FAMILIES, VARIANTS
 
 
 def test_every_family_and_variant_is_tried():
-    assert {element.key.family for element in ELEMENTS} == set(FAMILIES)
+    assert {element.key.family for element in ELEMENTS} >= set(FAMILIES)
     assert {element.variant for element in ELEMENTS} == set(VARIANTS)
 
 
@@ -56,12 +57,32 @@ def test_every_order_of_the_vertex_numbers(key):
     assert_close(as_module(element).orient(ids, data), expected, 1e-13)
 
 
-@pytest.mark.parametrize("key", [("W-", 5, 3, 2), ("Q-", 5, 4, 2), ("S", 5, 4, 1)], ids=str)
+@pytest.mark.parametrize(
+    "key",
+    [
+        ("W-", 5, 3, 2),
+        ("Q-", 5, 4, 2),
+        ("S", 5, 4, 1),
+        ("SxS", "2x3", 3, "2x2"),
+        ("Q-", 5, 3, "2x1x2x1x2"),
+    ],
+    ids=str,
+)
 def test_faces_of_four_dimensions(key, rng):
     element = feecdb.get(*key)
     ids = rng.random((50, len(element.cell.vertices))).argsort()
     data = rng.random((50, element.dim, 2))
     assert_close(as_module(element).orient(ids, data), element.apply_orientation(data, ids), 1e-13)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_defined_elements(name, rng):
+    element = defined(name)
+    module, points = as_module(element), points_in(element.cell, 4, rng)
+    ids, data = rng.permutation(len(element.cell.vertices)), rng.random(element.dim)
+    assert_close(module.tabulate(points), element.tabulate(points)[0])
+    assert_close(module.tabulate_d(points), element.tabulate_d(points))
+    assert_close(module.orient(ids, data), element.orientation(ids) @ data)
 
 
 @pytest.mark.parametrize("k", range(4))

@@ -13,9 +13,10 @@ import numpy as np
 import feecdb
 from feecdb.assembly import Mesh, Space
 from feecdb.export.formats import LANGUAGES, as_source
+from feecdb.families import FAMILIES
 from feecdb.naming.keys import ElementId, variants_of
 from support.elements import assert_close, get, points_in
-from support.meshes import scrambled, sheared
+from support.meshes import scrambled, sheared, turns_that_keep
 from support.processes import CHECKOUT, run
 
 DRIVERS = CHECKOUT / "tests/source"
@@ -49,6 +50,8 @@ ELEMENTS = _ids(
     ("TNT", 2, 1, 2),
     ("Y-", 3, 0, 3),
     ("Y-", 3, 1, 2),
+    ("PxP-_2x1_2x1", 3, 1, 2),
+    ("SxP-_2x1_2x3", 3, 2, 3, "split"),
 )
 
 
@@ -65,13 +68,14 @@ def write_source(folder, element, language, name):
     return path
 
 
-def two_cells(cell, rng):
+def two_cells(cell, rng, turns=None):
     """Give two affine cells that share a facet, turned, mirrored and numbered at random."""
     box = Mesh.box(cell, 2)
     facet_size = max(map(len, cell.faces(cell.n - 1)))
     pair = next(p for p in combinations(box.cells, 2) if len(np.intersect1d(*p)) == facet_size)
     used, cells = np.unique(pair, return_inverse=True)
-    return scrambled(sheared(Mesh(box.vertices[used], cells.reshape(2, -1), cell), rng), rng)
+    mesh = sheared(Mesh(box.vertices[used], cells.reshape(2, -1), cell), rng)
+    return scrambled(mesh, rng, turns=turns)
 
 
 class Case:
@@ -82,7 +86,7 @@ class Case:
         self.element = e = get(element_id)
         self.name = element_id.stem.replace("-", "minus").replace(".", "_").lower()
         self.points = points_in(e.cell, POINTS, rng)
-        mesh = two_cells(e.cell, rng)
+        mesh = two_cells(e.cell, rng, turns_that_keep(e) if e.family not in FAMILIES else None)
         self.space = Space(mesh, e)
         others = rng.random((NUMBERINGS - 2, len(e.cell.vertices))).argsort() * 7
         #: The first two rows are those of the mesh.
