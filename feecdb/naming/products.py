@@ -18,7 +18,7 @@ from feecdb.families import FAMILIES, p_minus
 from feecdb.families.any_product import AnyProduct, special_case
 from feecdb.families.kinds import Family, SolvedFamily
 from feecdb.families.products import Complex
-from feecdb.naming.custom import is_custom
+from feecdb.naming.custom import is_custom, refuse_if_in_the_example
 from feecdb.naming.spelling import family_name
 
 MAX_N = max(n for family in FAMILIES.values() for n in family.max_r)
@@ -64,6 +64,7 @@ def read_factors(family: Any, n: Any, r: Any) -> list[Complex]:
         if (n, r) != (named.n, named.r):
             raise _misspelt(f"{family} has n = {named.n} and r = {named.r}")
         return list(named.complexes)
+    refuse_if_in_the_example(family)
     names = families_in(family)
     if names is None:
         return _of_one_family(family, n, r)

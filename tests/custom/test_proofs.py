@@ -169,7 +169,7 @@ def dofs_by_sympy(u, cell, weights):
     found = {}
     for d, face in [(size, face) for size in weights for face in cell.faces(size)]:
         trace = trace_by_sympy(u, cell, face)
-        limits = [(y, 0, 1 - x * (cell.name == "triangle")), (x, 0, 1)][2 - d :]
+        limits = [(y, 0, 1 - x if cell.name == "triangle" else 1), (x, 0, 1)][2 - d :]
         found[face] = [sympy.integrate(trace * q, *limits) if d else trace * q for q in weights[d]]
     return found
 

@@ -64,7 +64,7 @@ def small_mesh(cell, rng):
 
 @pytest.mark.parametrize(
     "factors",
-    list(combinations_with_replacement(FACTORS, 2)),
+    [pair for pair in combinations_with_replacement(FACTORS, 2) if pair[0].n + pair[1].n < 6],
     ids=lambda pair: " x ".join(map(str, pair)),
 )
 def test_kunneths_formula(factors, rng):

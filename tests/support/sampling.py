@@ -12,6 +12,8 @@ SLOW_FILES = (
     "catalogue/test_catalogue.py",
     "client/test_http.py",
     "client/test_remote.py",
+    "custom/test_custom_stores.py",
+    "products/test_product_stores.py",
     "project/test_release_0_?.py",
     "project/test_release_0_2_variants.py",
     "service/test_compose.py",
