@@ -34,7 +34,8 @@ def to_basix(element: Element, dtype: Any) -> Any:
             f"Basix has no cells above three dimensions, and {element.key} has n = {element.n}"
         )
     real = _real_type(dtype)
-    cell, kind = basix.CellType[element.cell.name], element.proxy or element.sobolev
+    cell = basix.CellType[element.cell.name]
+    kind = element.proxy or ("L2" if element.k else "H1")
     degree = core_of(element).record.attributes["factor_degree"]
     to_vector = proxy_matrix(element.proxy, element.n, element.k)
     points, weights = quadrature(element.cell, 2 * degree)
@@ -64,8 +65,8 @@ def to_basix(element: Element, dtype: Any) -> Any:
         M=converted(matrices),
         interpolation_nderivs=0,
         map_type=_KINDS[kind][0],
-        sobolev_space=_KINDS[kind][1],
-        discontinuous=kind in ("L2", "scalar"),
+        sobolev_space=_KINDS["L2" if element.sobolev == "L2" else kind][1],
+        discontinuous=element.k == element.n and kind != "curl",
         embedded_subdegree=next((q for q in range(degree, -1, -1) if holds(q)), -1),
         embedded_superdegree=degree,
         poly_type=basix.PolysetType.standard,

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.calculus.cells import Cell, Face, face_shapes
+from feecdb.calculus.cells import Cell, Face, face_shapes, reflections
 from feecdb.calculus.cones import Cone
 from feecdb.naming.custom import is_custom
 from feecdb.naming.face_counts import FaceCounts
@@ -96,6 +96,19 @@ class Record(NamedTuple):
         for (face, shape), number in zip(face_shapes(self.cell).items(), numbers, strict=True):
             kinds.setdefault(number, FaceKind(number, shape, [])).faces.append(face)
         return list(kinds.values())
+
+    @property
+    def has_symmetric_faces(self) -> bool:
+        """Whether a shared face's shape settles its trace element, however the face is turned."""
+        dofs, shapes = self.face_dofs, []
+        for number, shape, (face, *_) in self.face_kinds:
+            if not self.k <= shape.n < self.n:
+                continue
+            shapes.append(Cell(tuple(sorted(shape.factors))))
+            own = self.arrays[f"shapes/{number}/reflections"] if shape.n and dofs[face] else None
+            if own is not None and len(own) < len(reflections(shapes[-1])):
+                return False
+        return len(set(shapes)) == len(shapes)
 
     @property
     def face_dofs(self) -> dict[Face, range]:

@@ -2,6 +2,7 @@
 
 from mpi4py import MPI  # isort: skip  # This must come before DOLFINx.
 
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ from xml.etree import ElementTree
 import basix.ufl
 import numpy as np
 import pytest
+import sympy
 import ufl
 from dolfinx import fem, geometry, io, mesh
 from scipy.sparse.linalg import spsolve
@@ -225,3 +227,35 @@ def test_two_ranks_share_a_store_and_agree_with_one(tmp_path, monkeypatch):
         )
     assert printed[0] == printed[1] != b""
     assert not feecdb.Client(tmp_path).verify(jobs=1)
+
+
+def test_defined_elements():
+    """Crouzeix–Raviart gives the solution that DOLFINx's own gives, and a bubble is integrated."""
+    x, y = sympy.symbols("x y")
+    domain = box("triangle", 4)
+    ours = feecdb.define("CR", "triangle", 0, [1, x, y], {1: [1]}, conforming=False)
+    mini = feecdb.define("MINI", "triangle", 0, [1, x, y, x * y * (1 - x - y)], {0: [1], 2: [1]})
+    parts = basix.ufl.element("P", "triangle", 1), basix.ufl.element("bubble", "triangle", 3)
+    pairs = (
+        (ours, basix.ufl.element("CR", "triangle", 1)),
+        (mini, basix.ufl.enriched_element(parts)),
+    )
+
+    def solution(element):
+        space = fem.functionspace(domain, element)
+        u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
+        load = ufl.SpatialCoordinate(domain)[0] ** 2 * v * ufl.dx
+        return solve((ufl.inner(ufl.grad(u), ufl.grad(v)) + u * v) * ufl.dx, load)
+
+    for defined, theirs in pairs:
+        assert norm(solution(defined.to_ufl()) - solution(theirs)) < 1e-12
+
+
+def test_a_defined_flux():
+    """Brezzi–Douglas–Fortin–Marini's space holds all linear fields, on a mesh too."""
+    element = runpy.run_path(EXAMPLE.parents[1] / "custom_elements.py")["bdfm"]
+    domain = box("triangle", 3)
+    space = fem.functionspace(domain, element.to_ufl())
+    u, v, (x, y) = ufl.TrialFunction(space), ufl.TestFunction(space), ufl.SpatialCoordinate(domain)
+    field = ufl.as_vector([x - 2 * y, 3 * x + y])
+    assert norm(solve(ufl.inner(u, v) * ufl.dx, ufl.inner(field, v) * ufl.dx) - field) < 1e-12

@@ -112,3 +112,18 @@ def test_against_fiats_tensor_products(family, r, k, rng):
             counts[sum(dimensions)] += sum(map(len, on_faces.values()))
     assert table_rank(*tables) == table_rank(*tables, e.tabulate(x)[0]) == e.dim
     assert counts.tolist() == [sum(map(len, faces)) for faces in e.face_dofs]
+
+
+@pytest.mark.parametrize("k", range(4))
+def test_the_adapters(k, rng):
+    unequal = feecdb.get("Q-", 3, k, (2, 2, 1))
+    x = points_in(unequal.cell, 2 * unequal.dim, rng)
+    ours, theirs = unequal.tabulate(x)[0], unequal.to_basix().tabulate(0, x)[0]
+    assert table_rank(theirs, unequal.to_proxy(ours) if 0 < k < 3 else ours) == unequal.dim
+    assert feecdb.get("PxP-", "2x1", k, "2x2").to_ufl().dim == (18, 30, 15, 2)[k]
+    for adapter in unequal.to_ufl, unequal.to_skfem:
+        if k == 3:
+            assert adapter() is not None
+            continue
+        with pytest.raises(feecdb.InvalidArgument, match="same DOFs on all faces of one shape"):
+            adapter()

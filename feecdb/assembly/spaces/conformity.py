@@ -15,7 +15,7 @@ import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.assembly.mesh.blocks import MappedBlock
-from feecdb.assembly.mesh.topology import Topology, faces_of, sorted_faces
+from feecdb.assembly.mesh.topology import Topology, faces_of
 from feecdb.calculus.cells import (
     Cell,
     Face,
@@ -23,7 +23,6 @@ from feecdb.calculus.cells import (
     face_shapes,
     factor_vertices,
     neighbours,
-    reflections,
 )
 from feecdb.calculus.indices import compound
 from feecdb.element.core import core_of
@@ -41,7 +40,7 @@ def check_conformity(topology: Topology, elements: Sequence[Element]) -> None:
     if len({(element.k, element.proxy) for element in elements}) > 1:
         names = " and ".join(f"{id_of(e)} with the proxy {e.proxy}" for e in elements)
         raise InvalidArgument(f"{names} do not fit together in a conforming space; {_ADVICE}")
-    are_symmetric = all(map(_has_symmetric_faces, elements))
+    are_symmetric = all(core_of(element).record.has_symmetric_faces for element in elements)
     if are_symmetric and len(elements) == 1:
         return
     for shape in reversed(topology.shapes):
@@ -59,20 +58,6 @@ def check_conformity(topology: Topology, elements: Sequence[Element]) -> None:
         if differs.any():
             places = [differs.argmax(), some_place[faces[differs.argmax()]]]
             raise _disagreement(topology, elements, shape, places)
-
-
-def _has_symmetric_faces(element: Element) -> bool:
-    """Tell whether a face's shape settles its trace element, however the face is turned."""
-    record, shapes = core_of(element).record, []
-    for number, _, (face, *_) in record.face_kinds[:-1]:
-        shape, _ = sorted_faces(element.cell)[face]
-        shapes.append(shape)
-        is_oriented = shape.n and record.face_dofs[face]
-        if is_oriented and len(record.arrays[f"shapes/{number}/reflections"]) < len(
-            reflections(shape)
-        ):
-            return False
-    return len(set(shapes)) == len(shapes)
 
 
 class _TraceElements:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from feecdb.element.core import with_proxy
-from feecdb.errors import path_text, require, several
+from feecdb.errors import InvalidArgument, path_text, require, several
 
 if TYPE_CHECKING:
     from feecdb.element.element import Element
@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 
 def to_basix(self: Element, proxy: str | None = None, *, dtype: Any = float) -> Any:
     """Make a custom Basix element with the same basis, for n ≤ 3.
+
+    Basix has one DOF transformation for all faces of a shape. So for a product whose faces differ,
+    use its tables and its interpolation, but take T from `orientation`.
 
     Parameters
     ----------
@@ -47,6 +50,7 @@ def to_ufl(self: Element, proxy: str | None = None, *, dtype: Any = float) -> An
     ufl.AbstractFiniteElement
     """
     require("ufl", "fenics")
+    _check_faces(self, "DOLFINx")
     return require("basix.ufl", "fenics").wrap_element(self.to_basix(proxy, dtype=dtype))
 
 
@@ -64,7 +68,16 @@ def to_skfem(self: Element, proxy: str | None = None) -> Any:
     require("skfem", "skfem")
     from feecdb.interop.scikit_fem import to_skfem
 
+    _check_faces(self, "scikit-fem")
     return to_skfem(with_proxy(self, proxy))
+
+
+def _check_faces(self: Element, library: str) -> None:
+    if self.n <= 3 and not self._core.record.has_symmetric_faces:
+        raise InvalidArgument(
+            f"{library} needs the same DOFs on all faces of one shape, however they are turned, "
+            f"and those of {self.key} differ: use feecdb.assembly, or equal degrees"
+        )
 
 
 def export(
