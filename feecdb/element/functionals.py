@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
-from scipy.sparse import block_diag, csr_array, eye_array, kron
+from scipy.sparse import block_diag, bsr_array, csr_array, eye_array, kron
 
 from feecdb.arrays import Array
 from feecdb.calculus.cells import cube, factor_axes, simplex
@@ -53,10 +53,13 @@ class FaceFunctionals(ABC):
         faces, width, _ = self.traces.shape
         return self._of_traces(values.reshape(faces, -1, width) @ self.traces).ravel()
 
-    def matrices(self) -> list[Any]:
-        """Give `apply` as one matrix for each face."""
-        matrix, each_point = self._matrix(), eye_array(len(self.points) // len(self.faces))
-        return [matrix @ kron(each_point, csr_array(t.T), format="csr") for t in self.traces]
+    def matrix(self) -> csr_array:
+        """Give `apply` as a matrix."""
+        faces, points = len(self.faces), len(self.points)
+        at_each_point = self.traces.mT.repeat(points // faces, axis=0)
+        traces = bsr_array((at_each_point, np.arange(points), np.arange(points + 1))).tocsr()
+        traces.eliminate_zeros()
+        return kron(eye_array(faces), self._matrix(), format="csr") @ traces
 
 
 class FaceMoments(FaceFunctionals):
@@ -103,8 +106,11 @@ class FaceMoments(FaceFunctionals):
         table = np.ones((self._weights.shape[1] // width, 1))  # (mode, point)
         for factor, rows in self._factors:
             table = (table[:, :, None] * factor[rows, None, :]).reshape(len(table), -1)
-        by_component = self._weights @ kron(eye_array(width), csr_array(table), format="csr")
-        by_point = by_component[:, np.arange(by_component.shape[1]).reshape(width, -1).T.ravel()]
+        # Each component of each weight becomes a row, and then its entries go between the others'.
+        values = (self._weights.reshape(-1, len(table)).tocsr() @ csr_array(table)).tocoo()
+        rows, components = np.divmod(values.row, width)
+        places = rows, width * values.col + components
+        by_point = csr_array((values.data, places), (self.count, width * table.shape[1]))
         if self._pull_back is None:
             return by_point
         return by_point @ block_diag(list(map(csr_array, self._pull_back.mT)), format="csr")

@@ -68,7 +68,7 @@ class Interpolator:
     def matrix(self) -> csr_array:
         """Give `apply` as a matrix that acts on the flattened values."""
         check_memory("the interpolation matrix", 48 * self.matrix_size)
-        blocks = [block for group in self.functionals.values() for block in group.matrices()]
+        blocks = [group.matrix() for group in self.functionals.values()]
         return csr_array(self._combination @ block_diag(blocks, format="csr")).sorted_indices()
 
 

@@ -12,6 +12,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import h5py
@@ -53,6 +54,9 @@ ATTRIBUTES: dict[str, dict[str, type]] = {
 }
 
 
+_SCALAR, _file_type = h5s.create(h5s.SCALAR), cache(h5t.py_create)
+
+
 def image(record: Record) -> bytes:
     """Lay out a record as the bytes of a file.
 
@@ -81,7 +85,7 @@ def write_into(file: h5py.File, record: Record) -> None:
                 groups[f"{parent}/{step}"] = group
             parent += f"/{step}"
         array = narrowed(record.arrays[name])
-        space, kind = h5s.create_simple(array.shape), h5t.py_create(array.dtype)
+        space, kind = h5s.create_simple(array.shape), _file_type(array.dtype)
         dataset = h5d.create(groups[parent], last.encode(), kind, space, untimed)
         dataset.write(h5s.ALL, h5s.ALL, array, kind)
         _write_attribute(dataset, "crc32", np.uint32(crc32(array.reshape(-1).data)))
@@ -98,8 +102,8 @@ def narrowed(array: Array) -> Array:
 
 def _write_attribute(owner: Any, name: str, value: Any) -> None:
     array = np.array(value)
-    kind = h5t.py_create(array.dtype)
-    h5a.create(owner, name.encode(), kind, h5s.create(h5s.SCALAR)).write(array, kind)
+    kind = _file_type(array.dtype)
+    h5a.create(owner, name.encode(), kind, _SCALAR).write(array, kind)
 
 
 _ACCESS = h5p.create(h5p.FILE_ACCESS)
