@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import numpy as np
 from flint import arb, ctx, fmpq
 
 from feecdb.arrays import Array
@@ -64,7 +65,7 @@ def with_certainty(compute: Callable[[], T]) -> T:
 
 def has_balls(values: Array) -> bool:
     """Tell whether an array holds any."""
-    return arb in map(type, values.ravel().tolist())
+    return values.dtype == object and arb in map(type, values.ravel().tolist())
 
 
 def is_zero(number: Any) -> bool:
@@ -80,7 +81,7 @@ def nonzero(values: Array) -> Array:
         return values.astype(bool)
     # A ball is unequal to 0 only if it does not hold 0. The others count if they are wide.
     counts: Array = values != arb(0)
-    counts[~counts] = [not is_zero(number) for number in values[~counts]]
+    counts[~counts] = ~np.less(abs(values[~counts]), np.array(arb(_ZERO)))
     return counts
 
 

@@ -209,7 +209,7 @@ def _moved_to_cell(functionals: Matrix, element: Definition) -> Matrix:
         images = on_cell.on_face[chart.covered_face(face)][: len(moments)]
         places[moments.start : moments.start + len(images)] = images
     moved = functionals.with_columns(places, on_cell.size)
-    return Matrix.summed(moved.shape, moved.rows, moved.columns, moved.values)
+    return Matrix.summed(moved.shape, moved.rows, moved.columns, moved.numbers)
 
 
 def _in_our_moments(theirs: Dofs, cell: Cell, plain: dict[Cell, Moments]) -> Matrix:

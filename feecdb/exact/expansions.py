@@ -16,7 +16,8 @@ from feecdb.calculus.cells import Cell
 from feecdb.calculus.forms import Form, Monomial, Number
 from feecdb.calculus.indices import Index, alternators, graded
 from feecdb.exact import simplex as on_simplex
-from feecdb.exact.matrix import Matrix, rationals, used
+from feecdb.exact.fractions import rationals
+from feecdb.exact.matrix import Matrix, used
 from feecdb.exact.operators import Modes
 from feecdb.families.spaces import Space
 

@@ -21,8 +21,9 @@ from feecdb.exact.balls import Uncertain
 from feecdb.exact.definition import Definition
 from feecdb.exact.dofs import Dofs
 from feecdb.exact.expansions import ModalForms
+from feecdb.exact.fractions import rationals
 from feecdb.exact.inverse import inverse
-from feecdb.exact.matrix import Matrix, rationals
+from feecdb.exact.matrix import Matrix
 from feecdb.families.hierarchical import VARIANT as HIERARCHICAL
 from feecdb.families.variants import MOMENTS
 from feecdb.lazy import lazy

@@ -6,13 +6,17 @@ import numpy as np
 
 from feecdb.arrays import Array
 from feecdb.exact.matrix import Matrix, used
+from feecdb.exact.refinement import refined_inverse
+
+#: FLINT inverts a smaller block more quickly.
+_LEAST_REFINED = 100
 
 
 def inverse(matrix: Matrix) -> Matrix:
     """Invert a square matrix.
 
     Rows with one entry, such as interior moments, merely read off an unknown:
-    [[Δ, 0], [B, R]]⁻¹ = [[Δ⁻¹, 0], [−R⁻¹ B Δ⁻¹, R⁻¹]]. FLINT inverts each independent block of R.
+    [[Δ, 0], [B, R]]⁻¹ = [[Δ⁻¹, 0], [−R⁻¹ B Δ⁻¹, R⁻¹]]. The blocks of R are inverted one by one.
     """
     size = matrix.shape[0]
     is_alone = np.bincount(matrix.rows, minlength=size)[matrix.rows] == 1
@@ -23,8 +27,8 @@ def inverse(matrix: Matrix) -> Matrix:
     if not len(rest.rows):
         return read_off
     labels = block_labels(rest)
-    rest_inverse = Matrix.sum([_dense_inverse(rest.entries(labels == i)) for i in used(labels)])
-    return Matrix.sum([read_off, rest_inverse, rest_inverse @ (others @ -read_off)])
+    rest_inverse = Matrix.union([_dense_inverse(rest.entries(labels == i)) for i in used(labels)])
+    return Matrix.union([read_off, rest_inverse, rest_inverse @ (others @ -read_off)])
 
 
 def inverse_cholesky(gram: Matrix) -> Matrix:
@@ -56,7 +60,7 @@ def echelon(matrix: Matrix) -> tuple[Matrix, Array]:
         rows, columns = used(block.rows), used(block.columns)
         reduced, _ = block.to_flint(rows, columns).rref()
         blocks.append(Matrix.from_flint(reduced, matrix.shape, rows, columns))
-    reduced = Matrix.sum(blocks)
+    reduced = Matrix.union(blocks)
     pivots = np.full(matrix.shape[0], matrix.shape[1])
     np.minimum.at(pivots, reduced.rows, reduced.columns)
     order = pivots.argsort()[: len(used(reduced.rows))]
@@ -74,6 +78,9 @@ def kernel(matrix: Matrix) -> tuple[Matrix, Array]:
 
 def _dense_inverse(block: Matrix) -> Matrix:
     rows, columns = used(block.rows), used(block.columns)
+    may_refine = len(rows) >= _LEAST_REFINED and not block.has_balls
+    if may_refine and (refined := refined_inverse(block, rows, columns)):
+        return refined
     return Matrix.from_flint(block.to_flint(rows, columns).inv(), block.shape, columns, rows)
 
 

@@ -64,7 +64,7 @@ def _placed(
     """Form the Kronecker product that maps one block of the source to one of the target."""
     term = reduce(Matrix.kron, factors)
     rows, columns = target.block(to)[term.rows], source.block(of)[term.columns]
-    return Matrix((len(target.rows), len(source.rows)), rows, columns, term.values)
+    return Matrix((len(target.rows), len(source.rows)), rows, columns, term.numbers)
 
 
 def product_map(source: ProductNumbering, target: ProductNumbering, on_factor: FactorMap) -> Matrix:

@@ -1,23 +1,29 @@
-"""Sparse matrices of rationals or balls. NumPy keeps the pattern, and FLINT does the arithmetic."""
+"""Sparse matrices of rationals or balls."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from flint import arb_mat, fmpq, fmpq_mat
+from flint import arb_mat, fmpq, fmpq_mat, fmpz_mat
 
 from feecdb.arrays import Array
+from feecdb.exact import digits
 from feecdb.exact.balls import has_balls, nearest_double, nonzero
+from feecdb.exact.fractions import (
+    PACKED,
+    as_objects,
+    common_multiples,
+    fractions,
+    quotients,
+    rationals,
+    ratios,
+    times,
+)
 from feecdb.records.record import from_words, sparse_arrays, sparse_pattern, to_words
 
 Shape = tuple[int, int]
-
-
-def rationals(values: Iterable[Any]) -> Array:
-    """Collect exact numbers in an array of objects."""
-    return np.fromiter(values, object)
 
 
 def spread(starts: Array, counts: Array) -> tuple[Array, Array]:
@@ -27,12 +33,26 @@ def spread(starts: Array, counts: Array) -> tuple[Array, Array]:
 
 
 class Matrix:
-    """A matrix of rationals or balls, as its non-zero entries in any order."""
+    """A matrix of rationals or balls, as its non-zero entries in any order.
 
-    __slots__ = ("columns", "rows", "shape", "values")
+    `numbers` holds them in any of the forms of `feecdb.exact.fractions`, and they may be integers
+    on the way to a product or an inverse.
+    """
 
-    def __init__(self, shape: Shape, rows: Array, columns: Array, values: Array) -> None:
-        self.shape, self.rows, self.columns, self.values = shape, rows, columns, values
+    __slots__ = ("columns", "numbers", "rows", "shape")
+
+    def __init__(self, shape: Shape, rows: Array, columns: Array, numbers: Array) -> None:
+        self.shape, self.rows, self.columns, self.numbers = shape, rows, columns, numbers
+
+    @property
+    def values(self) -> Array:
+        """The entries, as objects."""
+        return as_objects(self.numbers)
+
+    @property
+    def has_balls(self) -> bool:
+        """Whether any entry is one."""
+        return has_balls(self.numbers)
 
     @classmethod
     def from_entries(cls, shape: Shape, entries: Sequence[tuple[int, int, Any]]) -> Matrix:
@@ -62,14 +82,14 @@ class Matrix:
     def summed(cls, shape: Shape, rows: Array, columns: Array, values: Array) -> Matrix:
         """Build from entries, adding up those at the same place."""
         places = rows * shape[1] + columns
-        order = places.argsort(kind="stable")
+        order = places.argsort()
         places = places[order]
         is_first = np.ones(len(places), bool)
         is_first[1:] = places[1:] != places[:-1]
         if is_first.all():
             return cls(shape, rows, columns, values)
         firsts = is_first.nonzero()[0]
-        sums = np.add.reduceat(values[order], firsts)
+        sums = np.add.reduceat(as_objects(values[order]), firsts)
         total = cls(shape, rows[order[firsts]], columns[order[firsts]], sums)
         return total.entries(nonzero(sums))
 
@@ -77,6 +97,11 @@ class Matrix:
     def sum(cls, terms: Sequence[Matrix]) -> Matrix:
         """Add matrices of one shape."""
         return cls.summed(terms[0].shape, *_joined(terms))
+
+    @classmethod
+    def union(cls, terms: Sequence[Matrix]) -> Matrix:
+        """Add matrices of one shape whose entries are in different places."""
+        return cls(terms[0].shape, *_joined(terms))
 
     @classmethod
     def stack(cls, blocks: Sequence[Matrix]) -> Matrix:
@@ -89,13 +114,17 @@ class Matrix:
     @property
     def T(self) -> Matrix:
         """The transpose."""
-        return Matrix(self.shape[::-1], self.columns, self.rows, self.values)
+        return Matrix(self.shape[::-1], self.columns, self.rows, self.numbers)
+
+    def with_numbers(self, numbers: Array) -> Matrix:
+        """Put other entries in the same places."""
+        return Matrix(self.shape, self.rows, self.columns, numbers)
 
     def __neg__(self) -> Matrix:
-        return Matrix(self.shape, self.rows, self.columns, -self.values)
+        return self.with_numbers(-self.values)
 
     def __abs__(self) -> Matrix:
-        return Matrix(self.shape, self.rows, self.columns, abs(self.values))
+        return self.with_numbers(abs(self.values))
 
     def agrees_with(self, other: Matrix) -> bool:
         """Tell whether the difference is zero: exactly, or for balls as `is_zero` decides."""
@@ -103,7 +132,7 @@ class Matrix:
 
     def entries(self, which: Array) -> Matrix:
         """Keep the entries that a mask or a list of positions selects."""
-        return Matrix(self.shape, self.rows[which], self.columns[which], self.values[which])
+        return Matrix(self.shape, self.rows[which], self.columns[which], self.numbers[which])
 
     def sorted(self) -> Matrix:
         """Put the entries in order of row, then column."""
@@ -118,7 +147,7 @@ class Matrix:
     def take(self, rows: Array) -> Matrix:
         """Form the matrix of the given rows."""
         owners, found = self.entries_in_rows(rows)
-        return Matrix((len(rows), self.shape[1]), owners, self.columns[found], self.values[found])
+        return Matrix((len(rows), self.shape[1]), owners, self.columns[found], self.numbers[found])
 
     def take_columns(self, columns: Array) -> Matrix:
         """Form the matrix of the given columns."""
@@ -127,7 +156,9 @@ class Matrix:
     def with_columns(self, numbers: Array, width: int) -> Matrix:
         """Move column j to ``numbers[j]``, or drop it if that is negative."""
         columns = numbers[self.columns]
-        return Matrix((self.shape[0], width), self.rows, columns, self.values).entries(columns >= 0)
+        return Matrix((self.shape[0], width), self.rows, columns, self.numbers).entries(
+            columns >= 0
+        )
 
     def beside(self, other: Matrix) -> Matrix:
         """Put another matrix of the same height on the right."""
@@ -135,7 +166,7 @@ class Matrix:
 
     def scaled_columns(self, factors: Array) -> Matrix:
         """Multiply each column by its non-zero factor."""
-        return Matrix(self.shape, self.rows, self.columns, self.values * factors[self.columns])
+        return self.with_numbers(self.values * factors[self.columns])
 
     def scaled_rows(self, factors: Array) -> Matrix:
         """Multiply each row by its non-zero factor."""
@@ -143,7 +174,7 @@ class Matrix:
 
     def scaled(self, factor: Any) -> Matrix:
         """Multiply by a non-zero number."""
-        return Matrix(self.shape, self.rows, self.columns, self.values * factor)
+        return self.with_numbers(self.values * factor)
 
     def kron(self, other: Matrix) -> Matrix:
         """Form the Kronecker product."""
@@ -156,29 +187,17 @@ class Matrix:
         )
 
     def __matmul__(self, other: Matrix) -> Matrix:
-        """Multiply in whichever of three ways is the quickest for these patterns."""
+        from feecdb.exact.multiplication import multiply  # It needs this class.
+
         if self.shape[1] != other.shape[0]:
             raise ValueError(f"cannot multiply shapes {self.shape} and {other.shape}")
-        meetings = np.bincount(other.rows, minlength=other.shape[0])[self.columns]
-        products = int(meetings.sum())
-        if products <= 500:
-            return _sparse_product(self, other)
+        return multiply(self, other)
 
-        left = self.entries(meetings > 0)
-        rows, inner = used(left.rows), used(left.columns)
-        right = other.entries(np.isin(other.rows, inner, kind="table"))
-        columns = used(right.columns)
-        m, p, n = len(rows), len(inner), len(columns)
-        # Measured: a product in Python costs as much as moving two entries to or from FLINT, or
-        # as 200 products inside it.
-        moved, multiplied = m * p + p * n + m * n, m * p * n
-        if products > moved / 2 + multiplied / 200:
-            dense = left.to_flint(rows, inner) * right.to_flint(inner, columns)
-            return Matrix.from_flint(dense, (self.shape[0], other.shape[1]), rows, columns)
-        has_long_sums = products > 3 * (len(left.rows) + len(right.rows))
-        if has_long_sums and not (has_balls(left.values) or has_balls(right.values)):
-            return product_in_integers(left, right)
-        return _sparse_product(left, right)
+    def in_integers(self) -> tuple[Matrix, Array]:
+        """Multiply each row of fractions by a common denominator, and give those too."""
+        numerators, denominators = ratios(self.numbers)
+        common = common_multiples(denominators, self.rows, self.shape[0])
+        return self.with_numbers(times(numerators, common[self.rows] // denominators)), common
 
     def to_dense(self) -> Array:
         """Give all entries, as an array of objects."""
@@ -186,12 +205,18 @@ class Matrix:
         dense[self.rows, self.columns] = self.values
         return dense
 
+    def to_digits(self, rows: Array, columns: Array) -> digits.Digits:
+        """Make integers dense, on sorted rows and columns that hold all entries."""
+        i, j = rows.searchsorted(self.rows), columns.searchsorted(self.columns)
+        return digits.from_entries((len(rows), len(columns)), i, j, self.numbers)
+
     def to_flint(self, rows: Array, columns: Array) -> Any:
         """Make dense, on sorted rows and columns that hold all entries."""
-        kind = arb_mat if has_balls(self.values) else fmpq_mat
+        values = self.values.tolist()
+        kind = arb_mat if self.has_balls else fmpq_mat if type(values[0]) is fmpq else fmpz_mat
         dense = kind(len(rows), len(columns))
         i, j = rows.searchsorted(self.rows).tolist(), columns.searchsorted(self.columns).tolist()
-        for place, value in zip(zip(i, j, strict=True), self.values.tolist(), strict=True):
+        for place, value in zip(zip(i, j, strict=True), values, strict=True):
             dense[place] = value
         return dense
 
@@ -206,14 +231,12 @@ class Matrix:
     def to_arrays(self, name: str) -> dict[str, Array]:
         """Lay out the exact entries, and each of them rounded once; of balls, only the latter."""
         matrix = self.sorted()
-        values = matrix.values.tolist()
-        if has_balls(matrix.values):
-            ratios = [nearest_double(x).as_integer_ratio() for x in values]
-            numerators, denominators = [p for p, _ in ratios], [q for _, q in ratios]
+        if matrix.has_balls:
+            rounded = np.array(list(map(nearest_double, matrix.values)))
+            numerators, denominators = np.frompyfunc(float.as_integer_ratio, 1, 2)(rounded)
         else:
-            numerators, denominators = [int(x.p) for x in values], [int(x.q) for x in values]
-        # Python divides integers of any size with one correct rounding.
-        rounded = np.fromiter(map(int.__truediv__, numerators, denominators), float, len(values))
+            numerators, denominators = ratios(matrix.numbers)
+            rounded = quotients(numerators, denominators)
         return sparse_arrays(name, self.shape, matrix.rows, matrix.columns, rounded) | {
             f"{name}/numerators": to_words(numerators),
             f"{name}/denominators": to_words(denominators),
@@ -227,41 +250,20 @@ class Matrix:
         return cls(*sparse_pattern(arrays, name), rationals(map(fmpq, numerators, denominators)))
 
 
-def _sparse_product(left: Matrix, right: Matrix) -> Matrix:
-    shape = left.shape[0], right.shape[1]
-    of_left, of_right = right.entries_in_rows(left.columns)
-    values = left.values[of_left] * right.values[of_right]
-    return Matrix.summed(shape, left.rows[of_left], right.columns[of_right], values)
-
-
-def product_in_integers(left: Matrix, right: Matrix) -> Matrix:
-    """Multiply with the denominators taken out, since each sum of fractions needs a gcd."""
-    rows, row_denominators = _in_integers(left)
-    columns, column_denominators = _in_integers(right.T)
-    product = _sparse_product(rows, columns.T)
-    denominators = row_denominators[product.rows] * column_denominators[product.columns]
-    values = rationals(map(fmpq, product.values.tolist(), denominators.tolist()))
-    return Matrix(product.shape, product.rows, product.columns, values)
-
-
-def _in_integers(matrix: Matrix) -> tuple[Matrix, Array]:
-    """Multiply each row by its common denominator, and give those too."""
-    numerators = rationals(int(x.p) for x in matrix.values)
-    denominators = rationals(int(x.q) for x in matrix.values)
-    common = np.ones(matrix.shape[0], object)
-    np.lcm.at(common, matrix.rows, denominators)
-    values = numerators * (common[matrix.rows] // denominators)
-    return Matrix(matrix.shape, matrix.rows, matrix.columns, values), common
-
-
 def used(numbers: Array) -> Array:
     """List the distinct row or column numbers, in increasing order."""
     return np.bincount(numbers).nonzero()[0]
 
 
 def _joined(matrices: Sequence[Matrix]) -> tuple[Array, Array, Array]:
+    """Put the entries together. They stay packed if most are, and the others can be."""
+    numbers = [matrix.numbers for matrix in matrices]
+    if max(numbers, key=len).dtype == PACKED and not any(map(has_balls, numbers)):
+        numbers = [each if each.dtype == PACKED else fractions(*ratios(each)) for each in numbers]
+    if any(each.dtype == object for each in numbers):
+        numbers = list(map(as_objects, numbers))
     return (
         np.concatenate([matrix.rows for matrix in matrices]),
         np.concatenate([matrix.columns for matrix in matrices]),
-        np.concatenate([matrix.values for matrix in matrices]),
+        np.concatenate(numbers),
     )

@@ -107,4 +107,4 @@ class Moments:
         if not moved.agrees_with(transposes @ self.on_modes):
             raise ArithmeticError(f"the weights on the {shape.name} lack its symmetry")
         g, j = np.divmod(transposes.rows, w.size)
-        return Matrix(transposes.shape, g * w.size + transposes.columns, j, transposes.values)
+        return Matrix(transposes.shape, g * w.size + transposes.columns, j, transposes.numbers)

@@ -27,7 +27,8 @@ from feecdb.calculus.indices import (
 )
 from feecdb.calculus.modes import inverse_square_norm
 from feecdb.exact import simplex as on_simplex
-from feecdb.exact.matrix import Matrix, rationals
+from feecdb.exact.fractions import as_objects, rationals
+from feecdb.exact.matrix import Matrix
 from feecdb.lazy import lazy
 
 
@@ -172,7 +173,8 @@ class Modes:
             keep = is_wanted[prefixes]
             parents, entries, prefixes = parents[keep], entries[keep], prefixes[keep]
             rows = rows[parents]
-            values = values[parents] * matrix.values[entries] if i else matrix.values[entries]
+            factor = matrix.numbers[entries]
+            values = as_objects(values[parents]) * as_objects(factor) if i else factor
         order = wanted.argsort()
         found = order[wanted[order].searchsorted(prefixes)]
         return Matrix((len(self), len(onto)), rows, found, values)

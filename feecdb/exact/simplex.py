@@ -16,8 +16,9 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from feecdb.calculus.cells import Cell, affine_map, simplex
 from feecdb.calculus.indices import Index, graded, shifted
 from feecdb.calculus.modes import step
+from feecdb.exact.fractions import rationals
 from feecdb.exact.inverse import inverse
-from feecdb.exact.matrix import Matrix, rationals
+from feecdb.exact.matrix import Matrix
 
 
 def composed(

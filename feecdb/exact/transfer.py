@@ -15,8 +15,9 @@ from feecdb.calculus.cells import Cell, factor_axes
 from feecdb.calculus.indices import Index
 from feecdb.exact.definition import Definition
 from feecdb.exact.expansions import ModalForms
+from feecdb.exact.fractions import rationals
 from feecdb.exact.kronecker import product_map
-from feecdb.exact.matrix import Matrix, rationals
+from feecdb.exact.matrix import Matrix
 from feecdb.exact.products import ProductDefinition
 from feecdb.exact.stored import exactly, multiplied_out, solved_dofs, solved_parts
 from feecdb.records.record import Record

@@ -208,7 +208,7 @@ def dense_matrix(arrays: Mapping[str, Array], name: str) -> Array:
     return matrix
 
 
-def to_words(integers: list[int]) -> Array:
+def to_words(integers: list[int] | Array) -> Array:
     """Write integers as rows of 64-bit words: two's complement, least significant word first."""
     try:
         return np.array(integers, np.int64).reshape(-1, 1)

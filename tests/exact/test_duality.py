@@ -15,7 +15,7 @@ from feecdb.calculus.indices import alternators, homogeneous, merged
 from feecdb.exact import definition, dual
 from feecdb.exact.balls import with_certainty
 from feecdb.exact.inverse import inverse
-from feecdb.exact.matrix import Matrix, product_in_integers
+from feecdb.exact.matrix import Matrix
 from feecdb.records.record import from_words, to_words
 
 
@@ -137,7 +137,7 @@ def test_sparse_rational_algebra_agrees_with_integers(density, rng):
     halves, thirds, sixths = (
         Matrix.from_dense(m.astype(object) * fmpq(1, q)) for m, q in ((a, 2), (b, 3), (a @ b, 6))
     )
-    assert product_in_integers(halves, thirds).agrees_with(sixths)
+    assert (halves @ thirds).agrees_with(sixths)
     regular = exact((a + 300 * np.eye(40, dtype=int))[rng.permutation(40)])
     assert (inverse(regular) @ regular).agrees_with(Matrix.identity(40))
     assert not regular.agrees_with(Matrix.identity(40))
