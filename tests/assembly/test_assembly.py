@@ -107,9 +107,8 @@ def test_interpolation_commutes_with_d_and_dd_is_zero(first, rng):
         # On a curved cell, the pull-back of a k-form of degree 2 has degree 2 + k in each factor.
         u = random_form(first.n, k, 2, rng)
         before = spaces[k].interpolate(partial(values_of, u, k), 3 + k)
-        assert_close(
-            d @ before, spaces[k + 1].interpolate(partial(values_of, u.d(), k + 1), 3 + k), 1e-11
-        )
+        after = spaces[k + 1].interpolate(partial(values_of, u.d(), k + 1), 3 + k)
+        assert_close(d @ before, after, 1e-11, scale=min(1, abs(before).max()))  # u may be closed.
     for d, following in pairwise(matrices):
         assert abs(following @ d).max() < 1e-11
 
