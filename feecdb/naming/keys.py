@@ -65,7 +65,7 @@ class Key(NamedTuple):
         """The element's symbol."""
         family, _, k, r = _well_formed(*self)
         if is_custom(family):
-            name = family.removeprefix(custom.PREFIX).replace("_", r"\_")
+            name = family.removeprefix(custom.PREFIX).replace("_", r"\_").replace("-", r"\text{-}")
             return rf"\mathrm{{{name}}}_{{{r}}}\Lambda^{{{k}}}"
         return rf"{family_of(family).latex(r)}\Lambda^{{{k}}}"
 

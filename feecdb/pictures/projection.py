@@ -16,6 +16,7 @@ _VIEWS = {
     "tetrahedron": [[0.88, -0.24, -0.7], [1.2, 0.22, 0.2], [0.6, 0.9, -0.3]],
     "hexahedron": [[1, 0, 0], [0.52, 0.36, 1], [0, 1, 0]],
     "prism": [[0.92, -0.28, -0.7], [1.26, 0.14, 0.2], [0, 0.86, 0]],
+    "interval × triangle": [[0, 0.86, 0], [0.92, -0.28, -0.7], [1.26, 0.14, 0.2]],
     "pyramid": [[0.85, -0.16, -0.4], [0.42, 0.3, 0.85], [0.62, 0.98, -0.1]],
 }
 
@@ -26,11 +27,14 @@ def _axes(cell: Cell) -> Array:
         return np.array(_VIEWS[cell.name], float)
     # Otherwise a simplex becomes a regular polygon, and intervals fan out evenly.
     arrows = np.exp(1j * np.pi * np.arange(cell.n) / cell.n)
-    for m, axes in zip(cell.factors, factor_axes(cell), strict=True):
-        if m > 1:
+    if max(cell.factors) > 1:
+        # Each further factor is turned, and each further simplex larger, so that none coincide.
+        by_size = sorted(factor_axes(cell), key=lambda axes: axes.start - axes.stop)
+        for place, axes in enumerate(by_size):
+            m = axes.stop - axes.start
             corners = 1j * np.exp(2j * np.pi * np.arange(m + 1) / (m + 1))
-            arrows[axes] = corners[1:] - corners[0]
-            arrows[axes.stop :] = 1.1 + 0.45j
+            polygon = (corners[1:] - corners[0]) * (2.2 * np.exp(0.4j)) ** place
+            arrows[axes] = polygon if m > 1 else (1.1 + 0.45j) * np.exp(1.3j * (place - 1))
     return np.column_stack([arrows.real, arrows.imag, np.zeros(cell.n)])
 
 
