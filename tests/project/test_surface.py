@@ -87,6 +87,7 @@ def routes(root):
 def datasets():
     elements = [feecdb.get("W-", 3, 1, 2), feecdb.get("Y-", 3, 1, 1, variant="hierarchical")]
     elements.append(feecdb.get("Q-", 2, 1, 2, variant="spectral"))
+    elements.append(feecdb.get("Q-", 2, 1, (2, 1)))
     for attributes, arrays in map(standalone, elements):
         yield "HDF5 attributes", sorted(attributes)
         for name in sorted(arrays):
