@@ -8,6 +8,7 @@ from feecdb.families.variants import NodalVariant
 class Equispaced(NodalVariant):
     name = "equispaced"
     title = "dual to values on the even lattice"
+    max_r = Family.max_r  # Its d is a Kronecker product of dense matrices.
 
     def serves(self, family: Family, n: int, k: int, r: int) -> bool:
         return k in (0, n) and family.fits_lattice(k, r)

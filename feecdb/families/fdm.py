@@ -17,8 +17,9 @@ class FastDiagonalisation(Variant):
     definition = "feecdb.exact.fdm.FdmDefinition"
     is_exact = False
     alternatives = ("split", "hierarchical")
+    max_r = Family.max_r  # Its DOFs are a Kronecker product of dense matrices of balls.
 
-    def exists(self, family: Family, n: int, k: int, r: int) -> bool:
+    def suits(self, family: Family, n: int, k: int, r: int) -> bool:
         """Tell whether the element is a product of intervals."""
         return is_product_of_intervals(family, n, r)
 

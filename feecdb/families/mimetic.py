@@ -16,8 +16,9 @@ from feecdb.families.variants import Box
 class Mimetic(Spectral):
     name = "mimetic"
     title = "dual to integrals over the cells of the Gauss–Lobatto grid"
+    max_r = Family.max_r  # Interpolation takes a whole rule in each cell of the grid.
 
-    def exists(self, family: Family, n: int, k: int, r: int) -> bool:
+    def suits(self, family: Family, n: int, k: int, r: int) -> bool:
         return is_product_of_intervals(family, n, r)
 
     def boxes(self, shape: Cell, k: int, degree: int) -> list[Box]:

@@ -17,6 +17,7 @@ class TensorProducts(ProductFamily):
         r"\mathcal{P}^-_r\Lambda^{k_1}(I)\wedge\cdots\wedge\mathcal{P}^-_r\Lambda^{k_n}(I)"
     )
     weight_formula = r"\mathcal{Q}^-_{r-1}\Lambda^j(f)"
+    max_r = {**ProductFamily.max_r, 3: 24}  # noqa: RUF012
 
     def cell(self, n: int) -> Cell:
         return cube(n)

@@ -20,6 +20,7 @@ class Split(Variant):
     is_exact = False
     has_closed_functions = True
     alternatives = ("fdm", "hierarchical")
+    max_r = Family.max_r  # A product's DOFs are a Kronecker product of dense matrices of balls.
 
     def serves(self, family: Family, n: int, k: int, r: int) -> bool:
         """Tell whether the element is on a simplex or a cube, and has moments as its DOFs."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from feecdb.calculus.cells import Cell
@@ -30,9 +31,15 @@ class Variant:
     has_levels = False
     #: The variants to use where it does not exist, the best first.
     alternatives: tuple[str, ...] = ()
+    #: The largest r for each n, where its builds would be too large before the family's limit.
+    max_r: Mapping[int, int] = {}
 
     def exists(self, family: Family, n: int, k: int, r: int) -> bool:
-        """Tell whether an element has this variant. A product has those that its factors share."""
+        """Tell whether an element has this variant."""
+        return r <= self.max_r.get(n, r) and self.suits(family, n, k, r)
+
+    def suits(self, family: Family, n: int, k: int, r: int) -> bool:
+        """Tell whether it would, but for its size. A product has those that its factors share."""
         if not isinstance(family, ProductFamily):
             return self.serves(family, n, k, r)
         return all(

@@ -222,12 +222,14 @@ def variants_of(key: Key) -> list[str]:
 def make_id(key: Key, variant: object) -> ElementId:
     """Check a variant, and raise an error that lists the key's own if it is not among them."""
     name = variant.strip().lower() if isinstance(variant, str) else None
-    if name is None or name not in variants_of(key):
-        raise InvalidArgument(
-            f"{key} has no variant {variant!r}: it has {', '.join(variants_of(key))}"
-            f"{_advice(key, name)}"
-        )
-    return ElementId(key, name)
+    if name is not None and name in variants_of(key):
+        return ElementId(key, name)
+    own = f"it has {', '.join(variants_of(key))}{_advice(key, name)}"
+    known = None if name is None or is_custom(key.family) else VARIANTS.get(name)
+    if known and known.suits(family_of(key.family), *key[1:]):
+        limit = f"r ≤ {known.max_r[key.n]} for n = {key.n}"
+        raise TooLarge(f"{key} is past the limit of the variant {name!r}, {limit}: {own}")
+    raise InvalidArgument(f"{key} has no variant {variant!r}: {own}")
 
 
 def _advice(key: Key, missing: str | None) -> str:

@@ -16,7 +16,7 @@ from feecdb.naming.table_sizes import Sized, has_dense_table, table_shapes
 from feecdb.records.record import Record
 
 #: No element within the limits has as many modes, or as many entries in a dense part.
-_MOST_MODES, _MOST_ENTRIES = 4096, 2**28
+_MOST_MODES, _MOST_ENTRIES = 2**14, 2**28
 
 
 def _expect(condition: Any, what: str) -> None:
