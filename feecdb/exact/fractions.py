@@ -14,6 +14,7 @@ import numpy as np
 from flint import fmpq
 
 from feecdb.arrays import Array
+from feecdb.exact.balls import has_balls
 
 PACKED = np.dtype([("p", np.int64), ("q", np.int64)])
 #: Half of the range of int64, so that a bound which was found in floating point is safe.
@@ -82,6 +83,16 @@ def times(left: Array, right: Array) -> Array:
     if are_short and np.abs(left.astype(float) * right).max(initial=0) < SHORT:
         return left * right
     return as_objects(left) * as_objects(right)
+
+
+def outer(left: Array, right: Array) -> Array:
+    """Multiply each fraction or ball on the left by each on the right, the latter fastest."""
+    are_many = len(left) * len(right) > 300 + 2 * (len(left) + len(right))
+    if are_many and not (has_balls(left) or has_balls(right)):
+        (a, b), (c, d) = ratios(left), ratios(right)
+        if max(bits(a) + bits(c), bits(b) + bits(d)) < 63:
+            return fractions(np.outer(a, c).ravel(), np.outer(b, d).ravel())
+    return np.outer(as_objects(left), as_objects(right)).ravel()
 
 
 def common_multiples(integers: Array, groups: Array, count: int) -> Array:

@@ -74,7 +74,7 @@ def product_map(source: ProductNumbering, target: ProductNumbering, on_factor: F
         _placed(list(map(on_factor, range(len(ks)), ks)), target, ks, source, ks)
         for ks in target.blocks
     ]
-    return Matrix.sum(terms)
+    return Matrix.union(terms)
 
 
 def leibniz(
@@ -90,4 +90,4 @@ def leibniz(
             if sum(ks[:j]) % 2:
                 factors[j] = -factors[j]
             terms.append(_placed(factors, target, shifted(ks, j, 1), source, ks))
-    return Matrix.sum(terms)
+    return Matrix.union(terms)

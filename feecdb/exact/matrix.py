@@ -16,6 +16,7 @@ from feecdb.exact.fractions import (
     as_objects,
     common_multiples,
     fractions,
+    outer,
     quotients,
     rationals,
     ratios,
@@ -183,7 +184,7 @@ class Matrix:
             (self.shape[0] * height, self.shape[1] * width),
             (self.rows[:, None] * height + other.rows).ravel(),
             (self.columns[:, None] * width + other.columns).ravel(),
-            (self.values[:, None] * other.values).ravel(),
+            outer(self.numbers, other.numbers),
         )
 
     def __matmul__(self, other: Matrix) -> Matrix:
