@@ -10,7 +10,7 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,7 +21,8 @@ from feecdb.arrays import Array
 T = TypeVar("T")
 
 _ZERO = 2.0**-200
-_PRECISIONS = (448, 896, 1792, 3584)
+#: In bits: enough for most elements, and more than any needs.
+USUAL_PRECISION, _MOST_PRECISION = 448, 3584
 
 
 #: FLINT has one precision for the whole process, so threads take turns with it.
@@ -52,15 +53,21 @@ def _precision(bits: int) -> Iterator[None]:
             ctx.prec = before
 
 
-def with_certainty(compute: Callable[[], T]) -> T:
+def doubled_precision() -> AbstractContextManager[None]:
+    """Take one step of a computation with twice the bits."""
+    return _precision(2 * ctx.prec)
+
+
+def with_certainty(compute: Callable[[], T], bits: int = USUAL_PRECISION) -> T:
     """Compute, at ever higher precision until nothing is uncertain."""
-    for bits in _PRECISIONS:
+    while True:
         try:
             with _precision(bits):
                 return compute()
         except (Uncertain, ZeroDivisionError) as error:  # FLINT cannot invert wide balls.
-            cause = error
-    raise ArithmeticError(f"still uncertain with {_PRECISIONS[-1]} bits: {cause}")
+            if bits >= _MOST_PRECISION:
+                raise ArithmeticError(f"still uncertain with {bits} bits: {error}") from None
+        bits *= 2
 
 
 def has_balls(values: Array) -> bool:

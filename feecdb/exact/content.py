@@ -12,7 +12,7 @@ from feecdb.arrays import Array
 from feecdb.calculus.cells import Face, affine_map, face_shapes
 from feecdb.calculus.charts import chart_of
 from feecdb.calculus.indices import alternators
-from feecdb.exact.balls import with_certainty
+from feecdb.exact.balls import USUAL_PRECISION, with_certainty
 from feecdb.exact.boxes import Boxes, rounded
 from feecdb.exact.charts import exact_chart
 from feecdb.exact.definition import Definition
@@ -29,7 +29,8 @@ def exact_record(element: ElementId) -> Record:
     """Solve an element, prove it dual to its DOFs, and lay it out as arrays."""
     if VARIANTS[element.variant].is_exact:
         return _record(element)
-    return with_certainty(partial(_record, element))
+    # A zero needs 200 bits, and the balls lose less than 10 for each degree.
+    return with_certainty(partial(_record, element), min(224 + 10 * element.key.r, USUAL_PRECISION))
 
 
 def _record(element: ElementId) -> Record:

@@ -46,24 +46,19 @@ def dual_basis(spanning: ModalForms, dofs: Dofs) -> Part:
     return Part(spanning._replace(matrix=basis), spanning._replace(matrix=dof_matrix))
 
 
-def dual_by_faces(conforming: ModalForms, dofs: Dofs) -> Part:
-    """Find the same from any basis whose functions belong to the same faces as the DOFs.
+def dual_by_faces(conforming: ModalForms, dofs: Dofs, dof_matrix: Matrix, system: Matrix) -> Part:
+    """Find the same from a basis G whose functions belong to the same faces as the DOFs.
 
     A face's functions are seen only by its own DOFs and by those of the faces that contain it. So
-    the system is block triangular, and is solved from the cell's interior down to the vertices.
+    the system D Gᵀ is block triangular, and is solved from the interior down to the vertices.
     """
-    dof_matrix = dofs.matrix(conforming.modes)
     size, width = dof_matrix.shape
     basis = Matrix.from_entries((0, width), [])
     for d in range(dofs.cell.n, dofs.k - 1, -1):
-        numbers = dofs.numbers.on(dofs.cell.faces(d))
-        functions = conforming.matrix.take(numbers)
-        own, higher = (
-            dof_matrix.take(numbers),
-            dof_matrix.take(np.arange(size - basis.shape[0], size)),
-        )
-        unseen = Matrix.sum([functions, -(functions @ higher.T) @ basis])
-        basis = Matrix.stack([inverse(functions @ own.T) @ unseen, basis])
+        own, higher = dofs.numbers.on(dofs.cell.faces(d)), np.arange(size - basis.shape[0], size)
+        seen = system.T.take(own)
+        unseen = Matrix.sum([conforming.matrix.take(own), -seen.take_columns(higher) @ basis])
+        basis = Matrix.stack([inverse(seen.take_columns(own)) @ unseen, basis])
     prove_dual(dof_matrix, basis)
     return Part(conforming._replace(matrix=basis), conforming._replace(matrix=dof_matrix))
 

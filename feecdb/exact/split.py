@@ -17,6 +17,7 @@ unique.
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from flint import arb, fmpq
 
 from feecdb.calculus.cells import Cell, Face, face_shapes, faces_by_shape, factor_axes
 from feecdb.calculus.indices import Index, alternators, compound
+from feecdb.exact.balls import doubled_precision
 from feecdb.exact.definition import Definition
 from feecdb.exact.dofs import Dofs, Numbering
 from feecdb.exact.dual import Part, dual_by_faces
@@ -56,12 +58,28 @@ class SplitDefinition(Definition):
     @lazy
     def dofs(self) -> Dofs:
         """The DOFs."""
-        return _split_dofs(self)
+        rational, _ = self._factors
+        return replace(rational, combination=self._mixed(rational.rows(rational.kinds)))
 
     @lazy
     def part(self) -> Part:
-        """The basis with its proof."""
-        return dual_by_faces(self.hierarchical.part.basis, self.dofs)
+        """The basis with its proof. Balls are dear, so they come into each product last."""
+        conforming, (rational, _) = self.hierarchical.part.basis, self._factors
+        on_modes = rational.matrix(conforming.modes)
+        on_forms = on_modes @ conforming.matrix.T
+        return dual_by_faces(conforming, self.dofs, self._mixed(on_modes), self._mixed(on_forms))
+
+    @lazy
+    def _factors(self) -> tuple[Dofs, list[Matrix]]:
+        """Rational functionals, and the diagonal blocks of the matrix that makes them the DOFs."""
+        return _split_dofs(self)
+
+    def _mixed(self, rational: Matrix) -> Matrix:
+        """Multiply by that matrix."""
+        _, blocks = self._factors
+        ends = np.cumsum([block.shape[0] for block in blocks])
+        rows = np.split(np.arange(rational.shape[0]), ends[:-1])
+        return Matrix.stack([b @ rational.take(own) for b, own in zip(blocks, rows, strict=True)])
 
     def derivative(self, target: Definition) -> Matrix:
         """Give d, which needs no solve, since the DOFs of du are DOFs of u.
@@ -82,8 +100,8 @@ class SplitDefinition(Definition):
         return Matrix.from_entries((of_du.size, self.dofs.numbers.size), entries)
 
 
-def _split_dofs(element: Definition) -> Dofs:
-    """Give the DOFs as combinations of the moments against modes times alternators."""
+def _split_dofs(element: Definition) -> tuple[Dofs, list[Matrix]]:
+    """Give the sums of moments of all kinds on all faces, and the mixing of each kind."""
     family, cell, k = element.solved_family, element.cell, element.k
     shapes = [shape for shape in faces_by_shape(cell) if family.dofs_on(shape, k, element.r)]
     kinds = {
@@ -95,7 +113,8 @@ def _split_dofs(element: Definition) -> Dofs:
         shape: Matrix.stack([_in_plain_moments(kind, shape, plain) for kind in kinds[shape]])
         for shape in shapes
     }
-    return Dofs.by_shape(cell, k, plain, local)
+    mixings = [kind.mixing for shape in face_shapes(cell).values() for kind in kinds.get(shape, ())]
+    return Dofs.by_shape(cell, k, plain, local), mixings
 
 
 def _previous(element: Definition) -> Definition:
@@ -137,17 +156,19 @@ def _orthonormal_derivatives(face: Definition) -> tuple[Matrix, ModalForms]:
     _, independent = echelon(derivatives.matrix.T)
     derivatives = derivatives.take(independent)
 
-    # (u, v) = density · ∫ ⟨u, v M⟩, where M is a compound of the inverse metric.
-    inverse_metric, density = _regular_metric(shape)
+    # (u, v) = density · ∫ ⟨u, v M⟩, where M is a compound of G⁻¹, and the density is √det G.
+    inverse_metric, determinant = _regular_metric(shape)
     on_components = Matrix.from_dense(compound(inverse_metric, derivatives.k))
     on_coefficients = on_components.kron(Matrix.identity(len(derivatives.modes)))
     weights = derivatives._replace(matrix=derivatives.matrix @ on_coefficients)
-    gram = (Moments(weights).on_modes @ derivatives.matrix.T).scaled(density)
-    return inverse_cholesky(gram).scaled(density), weights
+    gram = Moments(weights).on_modes @ derivatives.matrix.T
+    with doubled_precision():  # This is where the balls would widen the most.
+        density = arb(determinant).sqrt()
+        return inverse_cholesky(gram.scaled(density)).scaled(density), weights
 
 
-def _regular_metric(shape: Cell) -> tuple[Any, arb]:
-    """Give G⁻¹ and √det G, where G holds the inner products of the axes of the regular shape.
+def _regular_metric(shape: Cell) -> tuple[Any, fmpq]:
+    """Give G⁻¹ and det G, where G holds the inner products of the axes of the regular shape.
 
     On an m-simplex with unit edges G = (I + 11ᵀ)/2, so G⁻¹ = 2 (I − 11ᵀ/(m + 1)).
     """
@@ -156,7 +177,7 @@ def _regular_metric(shape: Cell) -> tuple[Any, arb]:
     for m, axes in zip(shape.factors, factor_axes(shape), strict=True):
         inverse_metric[axes, axes] -= fmpq(2, m + 1)
         determinant *= fmpq(m + 1, 2**m)
-    return inverse_metric, arb(determinant).sqrt()
+    return inverse_metric, determinant
 
 
 def _plain_moments(all_weights: list[ModalForms], k: int) -> dict[Cell, Moments]:
@@ -173,10 +194,10 @@ def _plain_moments(all_weights: list[ModalForms], k: int) -> dict[Cell, Moments]
 
 
 def _in_plain_moments(kind: _Kind, shape: Cell, plain: dict[Cell, Moments]) -> Matrix:
-    """Write some DOFs in the plain moments on the closure of their face."""
+    """Write a kind's sums of moments in the plain moments on the closure of their face."""
     numbers = Numbering(face_shapes(shape), {each: moments.size for each, moments in plain.items()})
     terms = []
     for face, weights in kind.weights.items():
         coefficients = weights.in_modes(plain[weights.modes.cell].weights.modes).matrix
         terms.append(coefficients.with_columns(numbers.on([face]), numbers.size))
-    return kind.mixing @ Matrix.sum(terms)
+    return Matrix.union(terms)
