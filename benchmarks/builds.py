@@ -1,11 +1,19 @@
-"""Exact builds: beside Symfem, in a sweep, and as the element grows."""
+"""Exact builds: beside Symfem and version 0.3, in a sweep, and as the element grows.
 
+`python -m benchmarks.builds` runs the comparison with version 0.3 alone.
+"""
+
+import io
+import os
+import shutil
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
@@ -24,6 +32,17 @@ start = time.perf_counter()
 exact_record(ElementId(key, *sys.argv[5:]))
 print(time.perf_counter() - start, {PEAK})
 """
+BY_CPU = f"""
+import sys, time
+from feecdb.build.whole import build_record
+from feecdb.naming.keys import ElementId, Key
+key = Key(sys.argv[1], *map(int, sys.argv[2:5]))
+start = time.process_time()
+record = build_record(ElementId(key, *sys.argv[5:]))
+print(time.process_time() - start, {PEAK}, record.attributes["fingerprint"])
+"""
+COMMIT_OF_0_3, PACKAGE = "a766828", ("feecdb", "migrations")
+DEAR = "P 4 2 6", "P- 4 1 6", "P- 3 1 10", "Y- 3 1 6", "P- 3 1 6 split", "P- 3 1 8 split"
 SYMFEM = """
 import sys, time, numpy as np, symfem, symfem.finite_element as module, sympy
 module.load_cached_matrix = module.save_cached_matrix = lambda *arguments, **options: None
@@ -63,12 +82,22 @@ def beside_symfem():
         )
 
 
-def run_sweep(*options):
-    """Give a sweep's seconds, the peak memory of any one process, and the store's size."""
+class Sweep(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    #: Of any one process.
+    peak: int
+    disk: int
+    fingerprints: list[str]
+
+
+def run_sweep(*options, package=None):
+    """Fill a new store, by default with the installed package."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "feecdb", "populate", "--store", folder, *options]
-        start, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        start, before, peak = time.perf_counter(), os.times(), 0
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        process = psutil.Popen(command, cwd=package, **quiet)
         while process.poll() is None:
             with suppress(psutil.Error, OSError, IndexError):
                 for child in process.children():
@@ -76,10 +105,55 @@ def run_sweep(*options):
                     peak = max(peak, 1024 * int(status.split("VmHWM:")[1].split()[0]))
             with suppress(psutil.TimeoutExpired):
                 process.wait(0.5)
-        seconds = time.perf_counter() - start
-        size = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+        seconds, after = time.perf_counter() - start, os.times()
+        cpu_seconds = after.children_user + after.children_system
+        cpu_seconds -= before.children_user + before.children_system
+        disk = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
         assert feecdb.Client(folder).verify() == []
-        return seconds, peak, size, len(feecdb.Client(folder).find(variant="all"))
+        rows = feecdb.Client(folder).find(variant="all")
+        return Sweep(seconds, cpu_seconds, peak, disk, [each.fingerprint for each in rows])
+
+
+def both_versions(folder):
+    """Copy out version 0.3 and the present one, both without the kernels, which compile slowly."""
+    old, new, checkout = folder / "0.3", folder / "now", Path(__file__).parents[1]
+    archive = subprocess.check_output(["git", "archive", COMMIT_OF_0_3, *PACKAGE], cwd=checkout)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(old, filter="data")
+    for name in PACKAGE:
+        shutil.copytree(checkout / name, new / name, ignore=shutil.ignore_patterns("*.so", "*.pyc"))
+    for package in old, new:
+        # An editable install would otherwise lend its own.
+        (package / "feecdb/_native.py").write_text("raise ImportError")
+    return old, new
+
+
+def build_in(package, name):
+    """Give the CPU time, the peak memory and the fingerprint of one build on one thread."""
+    command, settings = [sys.executable, "-c", BY_CPU, *name.split()], {"OPENBLAS_NUM_THREADS": "1"}
+    output = subprocess.check_output(command, cwd=package, env=os.environ | settings, text=True)
+    seconds, peak, fingerprint = output.split()
+    return float(seconds), int(peak), fingerprint
+
+
+def beside_0_3(names=DEAR, *, with_sweep=True):
+    columns = "build", "now", "0.3", "speed-up", "peak now", "peak of 0.3"
+    table("CPU time and memory beside version 0.3, with equal fingerprints", *columns)
+
+    def compare(name, old, new):
+        (old_time, old_peak, old_result), (time_now, peak_now, result_now) = old, new
+        assert result_now == old_result, f"{name} has changed"
+        ratio = speed_up("exact build, beside version 0.3", time_now, old_time, 2)
+        peaks = map(size_text, (peak_now, old_peak))
+        row(name, duration(time_now), duration(old_time), ratio, *peaks)
+
+    with tempfile.TemporaryDirectory() as folder:
+        packages = both_versions(Path(folder))
+        for name in names:
+            compare(name, *(build_in(package, name) for package in packages))
+        if with_sweep:
+            sweeps = [run_sweep("--jobs", "2", package=package) for package in packages]
+            compare("the default sweep", *((s.cpu_seconds, s.peak, s.fingerprints) for s in sweeps))
 
 
 def sweep():
@@ -92,8 +166,9 @@ def sweep():
         ("", 2),
         ("--max-n 3 --variant all", 2),
     ]:
-        seconds, peak, size, count = run_sweep(*options.split(), "--jobs", str(jobs))
-        row(options or "the default", jobs, count, duration(seconds), *map(size_text, (peak, size)))
+        seconds, _, peak, disk, built = run_sweep(*options.split(), "--jobs", str(jobs))
+        sizes = map(size_text, (peak, disk))
+        row(options or "the default", jobs, len(built), duration(seconds), *sizes)
         times.append(seconds)
     speed_up("sweep, two jobs beside one", times[1], times[0], 1.7)
 
@@ -102,7 +177,9 @@ def growth():
     table("Build time against the number of DOFs", "element", "DOFs", "time", "peak memory")
     keys = [("P-", 3, 1, r) for r in (4, 8, 12)] + [("P", 5, 2, r) for r in (2, 4)]
     others = ("TNT", 3, 1, 6), ("Y-", 3, 1, 6), ("Y-", 3, 1, 8)
-    for key in map(feecdb.Key._make, [*keys, ("S", 4, 2, 6), ("Q-", 4, 2, 6), *others]):
+    for key in map(
+        feecdb.Key._make, [*keys, ("S", 4, 2, 6), ("Q-", 4, 2, 6), ("Q-", 3, 1, 24), *others]
+    ):
         seconds, peak = in_new_process(OURS, *key)
         row(key, key.dim, duration(seconds), size_text(peak))
     for key, variant, most in (
@@ -113,3 +190,8 @@ def growth():
         seconds, peak = in_new_process(OURS, *key, variant)
         verdict = f" (missed {most} s)" if most and seconds > most else ""
         row(f"{key} {variant}", key.dim, duration(seconds) + verdict, size_text(peak))
+
+
+if __name__ == "__main__":
+    # Arguments such as "P 3 1 12" replace the usual elements and the sweep.
+    beside_0_3(sys.argv[1:] or DEAR, with_sweep=not sys.argv[1:])
