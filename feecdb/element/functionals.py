@@ -106,11 +106,8 @@ class FaceMoments(FaceFunctionals):
         table = np.ones((self._weights.shape[1] // width, 1))  # (mode, point)
         for factor, rows in self._factors:
             table = (table[:, :, None] * factor[rows, None, :]).reshape(len(table), -1)
-        # Each component of each weight becomes a row, and then its entries go between the others'.
-        values = (self._weights.reshape(-1, len(table)).tocsr() @ csr_array(table)).tocoo()
-        rows, components = np.divmod(values.row, width)
-        places = rows, width * values.col + components
-        by_point = csr_array((values.data, places), (self.count, width * table.shape[1]))
+        by_component = self._weights.reshape(-1, len(table)) @ table
+        by_point = csr_array(by_component.reshape(self.count, width, -1).mT.reshape(self.count, -1))
         if self._pull_back is None:
             return by_point
         return by_point @ block_diag(list(map(csr_array, self._pull_back.mT)), format="csr")

@@ -85,14 +85,15 @@ def times(left: Array, right: Array) -> Array:
     return as_objects(left) * as_objects(right)
 
 
-def outer(left: Array, right: Array) -> Array:
-    """Multiply each fraction or ball on the left by each on the right, the latter fastest."""
-    are_many = len(left) * len(right) > 300 + 2 * (len(left) + len(right))
-    if are_many and not (has_balls(left) or has_balls(right)):
+def paired(left: Array, of_left: Array, right: Array, of_right: Array) -> Array:
+    """Give ``left[of_left] * right[of_right]``, flattened, for fractions or balls."""
+    count = np.broadcast(of_left, of_right).size
+    objects = sum(len(each) for each in (left, right) if each.dtype == object)
+    if count > 300 + 2 * objects and not (has_balls(left) or has_balls(right)):
         (a, b), (c, d) = ratios(left), ratios(right)
         if max(bits(a) + bits(c), bits(b) + bits(d)) < 63:
-            return fractions(np.outer(a, c).ravel(), np.outer(b, d).ravel())
-    return np.outer(as_objects(left), as_objects(right)).ravel()
+            return fractions((a[of_left] * c[of_right]).ravel(), (b[of_left] * d[of_right]).ravel())
+    return (as_objects(left)[of_left] * as_objects(right)[of_right]).ravel()
 
 
 def common_multiples(integers: Array, groups: Array, count: int) -> Array:

@@ -16,7 +16,7 @@ from feecdb.exact.fractions import (
     as_objects,
     common_multiples,
     fractions,
-    outer,
+    paired,
     quotients,
     rationals,
     ratios,
@@ -180,11 +180,12 @@ class Matrix:
     def kron(self, other: Matrix) -> Matrix:
         """Form the Kronecker product."""
         height, width = other.shape
+        ours, theirs = np.arange(len(self.rows)), np.arange(len(other.rows))
         return Matrix(
             (self.shape[0] * height, self.shape[1] * width),
             (self.rows[:, None] * height + other.rows).ravel(),
             (self.columns[:, None] * width + other.columns).ravel(),
-            outer(self.numbers, other.numbers),
+            paired(self.numbers, ours[:, None], other.numbers, theirs),
         )
 
     def __matmul__(self, other: Matrix) -> Matrix:

@@ -27,7 +27,7 @@ from feecdb.calculus.indices import (
 )
 from feecdb.calculus.modes import inverse_square_norm
 from feecdb.exact import simplex as on_simplex
-from feecdb.exact.fractions import as_objects, rationals
+from feecdb.exact.fractions import paired, rationals
 from feecdb.exact.matrix import Matrix
 from feecdb.lazy import lazy
 
@@ -173,8 +173,8 @@ class Modes:
             keep = is_wanted[prefixes]
             parents, entries, prefixes = parents[keep], entries[keep], prefixes[keep]
             rows = rows[parents]
-            factor = matrix.numbers[entries]
-            values = as_objects(values[parents]) * as_objects(factor) if i else factor
+            factors = matrix.numbers
+            values = paired(values, parents, factors, entries) if i else factors[entries]
         order = wanted.argsort()
         found = order[wanted[order].searchsorted(prefixes)]
         return Matrix((len(self), len(onto)), rows, found, values)

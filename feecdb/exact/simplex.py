@@ -7,7 +7,7 @@ A on monomials is M A M⁻¹ on modes, where M expands the modes in monomials.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from feecdb.calculus.cells import Cell, affine_map, simplex
 from feecdb.calculus.indices import Index, graded, shifted
 from feecdb.calculus.modes import step
-from feecdb.exact.fractions import rationals
+from feecdb.exact.fractions import fractions, rationals, ratios
 from feecdb.exact.inverse import inverse
 from feecdb.exact.matrix import Matrix
 
@@ -32,6 +32,7 @@ def composed(
         for start, row in zip(origin, axes, strict=True)
     ]
 
+    @cache
     def affine(coefficients: Index) -> fmpq_mpoly:
         return sum((c * entry for c, entry in zip(coefficients, x, strict=True) if c), 0 * one)
 
@@ -59,7 +60,9 @@ def compose(degree: int, origin: Sequence[Any], axes: Sequence[Sequence[int]]) -
     """Expand ψ_α(origin + axes @ t) in monomials of t."""
     m, d = len(axes), len(axes[0])
     number = {alpha: j for j, alpha in enumerate(graded(d, degree))}
-    return coefficient_matrix(composed(simplex(m), graded(m, degree), origin, axes), number)
+    matrix = coefficient_matrix(composed(simplex(m), graded(m, degree), origin, axes), number)
+    # A large one goes into several products, and would be taken apart for each.
+    return matrix.with_numbers(fractions(*ratios(matrix.numbers))) if m > 1 else matrix
 
 
 @lru_cache(maxsize=32)
