@@ -1,4 +1,4 @@
-# PostgreSQL, the API, a Dask scheduler and its workers. docs/deployment.md says how to run it.
+# PostgreSQL, the API, a Dask scheduler and its workers. docs/service.md says how to run it.
 # FEECDB_TOKEN and POSTGRES_PASSWORD must be set, in the environment or in a file .env.
 
 x-feecdb: &feecdb
