@@ -128,8 +128,7 @@ class Dofs:
 
     def of(self, forms: ModalForms) -> Matrix:
         """Apply the DOFs to some forms, giving a column for each."""
-        plain = self._apply(forms.modes, self.plain_numbers.on_face) @ forms.matrix.T
-        return plain if self.combination is None else self.combination @ plain
+        return self.matrix(forms.modes) @ forms.matrix.T
 
     def _apply(self, modes: Modes, faces: Iterable[Face]) -> Matrix:
         pairs = ((face, self.plain_on(face)) for face in faces)

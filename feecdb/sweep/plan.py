@@ -175,7 +175,7 @@ def cost(element: ElementId) -> float:
         return 0.03 + 1.2e-4 * math.pow(key.r + family.ambient_gain, key.n + 2)
     count, size = _blocks(element)
     # The systems of `split` are dense, and are solved in balls.
-    per_square, per_cube = (6e-5, 8e-8) if element.variant == "split" else (2.5e-6, 1.5e-9)
+    per_square, per_cube = (4e-5, 4e-8) if element.variant == "split" else (1.2e-6, 3e-10)
     solve = count * (per_square * size**2 + per_cube * size**3)
     return 0.012 * 1.4**key.n + 2e-5 * key.dim + solve + 2e-9 * _stored_table_bytes(key, 2 * key.r)
 
