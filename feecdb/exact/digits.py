@@ -14,13 +14,15 @@ from typing import Any
 import numpy as np
 
 from feecdb.arrays import Array
-from feecdb.exact.fractions import as_objects, bits
+from feecdb.exact.fractions import as_objects, bits, shortened
 
 Digits = list[Array]
 
 BITS = 20
 BASE = 2**BITS
 MOST_TERMS = 2**14
+#: So many rows or columns of a result keep BLAS busy, and take little memory.
+BATCH = 128
 
 
 def count(integers: Array) -> int:
@@ -31,9 +33,8 @@ def count(integers: Array) -> int:
 def from_entries(shape: tuple[int, int], rows: Array, columns: Array, integers: Array) -> Digits:
     """Split up a sparse matrix."""
     digits = []
-    if bits(integers) > 62:
-        integers = as_objects(integers)
-    while integers.any():
+    while length := bits(integers):
+        integers = as_objects(integers) if length > 62 else shortened(integers)
         lowest = ((integers + BASE // 2) & (BASE - 1)) - BASE // 2
         digits.append(np.zeros(shape))
         digits[-1][rows, columns] = lowest.astype(np.int64)

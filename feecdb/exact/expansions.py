@@ -154,11 +154,12 @@ def normalised(forms: ModalForms) -> ModalForms:
     """
     matrix = forms.matrix.sorted()
     inverse_volume = math.prod(map(math.factorial, forms.modes.cell.factors))
-    squares = matrix.values**2 * forms.modes.square_norms(forms.k)[matrix.columns]
+    entries = matrix.values
+    squares = entries**2 * forms.modes.square_norms(forms.k)[matrix.columns]
     bounds = matrix.rows.searchsorted(np.arange(forms.size + 1)).tolist()
     scales = []
     for row in map(slice, bounds, bounds[1:]):
-        values = matrix.values[row].tolist()
+        values = entries[row].tolist()
         common_denominator = math.lcm(*(int(x.q) for x in values))
         common_factor = math.gcd(*(int(x.p) for x in values))
         scale = fmpq(common_denominator, common_factor)

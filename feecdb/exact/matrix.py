@@ -47,7 +47,7 @@ class Matrix:
 
     @property
     def values(self) -> Array:
-        """The entries, as objects."""
+        """The entries as objects, which may have to be made anew each time."""
         return as_objects(self.numbers)
 
     @property

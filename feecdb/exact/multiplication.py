@@ -6,6 +6,8 @@ short. The costs are in nanoseconds, as measured.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from flint import fmpz
 from scipy.sparse import csr_array
@@ -19,8 +21,10 @@ from feecdb.exact.matrix import Matrix, used
 _FEW = 1500
 #: Python's objects are made for about this many products at a time, and so stay in the cache.
 _BATCH = 20_000
-#: BLAS and Python multiply each pair of digits. With more pairs than these, FLINT is quicker.
-_MOST_PAIRS, _MOST_PAIRS_IN_PYTHON = 36, 600
+#: BLAS takes a dense matrix for each digit, and no more than these for both factors together.
+_MOST_DIGITS = 12
+#: With more pairs of digits than this in a product, FLINT's integers are quicker than Python's.
+_MOST_PAIRS = 600
 
 
 def multiply(left: Matrix, right: Matrix) -> Matrix:
@@ -62,16 +66,15 @@ def _of_integers(left: Matrix, right: Matrix) -> Matrix:
     products, (entries, dense_products) = _meetings(left, right).sum(), _dense_sizes(left, right)
     of_left, of_right = digits.count(left.numbers), digits.count(right.numbers)
     pairs = of_left * of_right
-    is_in_reach = (
-        pairs <= _MOST_PAIRS and left.shape[1] * min(of_left, of_right) <= digits.MOST_TERMS
-    )
+    is_in_reach = of_left + of_right <= _MOST_DIGITS
+    is_in_reach &= left.shape[1] * min(of_left, of_right) <= digits.MOST_TERMS
     cost_in_blas = 0.06 * pairs * dense_products + 4 * (of_left + of_right) * entries
     cannot_overflow = _cannot_overflow(left, right)
     if is_in_reach and cost_in_blas < products * (6 if cannot_overflow else 300):
         return _in_blas(left, right)
     if cannot_overflow:
         return _in_scipy(left, right)
-    if pairs > _MOST_PAIRS_IN_PYTHON:
+    if pairs > _MOST_PAIRS:
         left, right = (m.with_numbers(rationals(map(fmpz, m.values))) for m in (left, right))
     return _of_objects(left, right)
 
@@ -92,10 +95,19 @@ def _in_scipy(left: Matrix, right: Matrix) -> Matrix:
 
 
 def _in_blas(left: Matrix, right: Matrix) -> Matrix:
-    rows, inner, columns = used(left.rows), used(left.columns), used(right.columns)
-    product = digits.multiply_add(left.to_digits(rows, inner), right.to_digits(inner, columns), [])
-    i, j, integers = digits.to_entries(product)
-    return Matrix((left.shape[0], right.shape[1]), rows[i], columns[j], integers)
+    """Take a few rows at a time, each with only the columns and the digits that they have."""
+    inner, columns = used(left.columns), used(right.columns)
+    of_right, pieces = right.to_digits(inner, columns), []
+    for batch in _in_batches(left, left.rows // digits.BATCH):
+        rows, own = used(batch.rows), used(batch.columns)
+        needed = [digit[inner.searchsorted(own)] for digit in of_right]
+        i, j, sums = digits.to_entries(digits.multiply_add(batch.to_digits(rows, own), needed, []))
+        pieces.append(Matrix((left.shape[0], right.shape[1]), rows[i], columns[j], sums))
+    return Matrix.union(pieces)
+
+
+def _in_batches(matrix: Matrix, labels: Array) -> Iterator[Matrix]:
+    return (matrix.entries(labels == label) for label in used(labels))
 
 
 def _of_objects(left: Matrix, right: Matrix) -> Matrix:
@@ -106,8 +118,8 @@ def _of_objects(left: Matrix, right: Matrix) -> Matrix:
         dense = left.to_flint(rows, inner) * right.to_flint(inner, columns)
         return Matrix.from_flint(dense, (left.shape[0], right.shape[1]), rows, columns)
     batch_of_row = np.bincount(left.rows, products).cumsum().astype(int) // _BATCH
-    batches, right = batch_of_row[left.rows], right.sorted()
-    return Matrix.union([_entry_by_entry(left.entries(batches == i), right) for i in used(batches)])
+    batches, right = _in_batches(left, batch_of_row[left.rows]), right.sorted()
+    return Matrix.union([_entry_by_entry(batch, right) for batch in batches])
 
 
 def _entry_by_entry(left: Matrix, right: Matrix) -> Matrix:
