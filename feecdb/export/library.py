@@ -22,7 +22,10 @@ FILES = (
 )
 _PREAMBLE = """\
 /* The feecdb library, as one translation unit: all but the names in feecdb.h stay private.
- * `feecdb library` writes it from the modules in native/src. */
+ * `feecdb library` writes it from the modules in native/src.
+ *
+ * Copyright (c) 2026 The feecdb developers, under the MIT licence. The tables of quadrature rules
+ * are the work of others, and some are under CC BY 4.0: keep the NOTICE that stands above them. */
 #define FEECDB_ONE_FILE
 """
 _INCLUDE = re.compile(r'^ *#?include "(.+)"\n', re.MULTILINE)

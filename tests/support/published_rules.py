@@ -5,17 +5,23 @@ from pathlib import Path
 import numpy as np
 
 from feecdb.calculus.published_rules import SOURCES, published_rule
+from feecdb.export.source.head import as_ascii
 
 TABLE = Path(__file__).parents[2] / "native/src/quadrature/published_rules.inc"
-HEADING = """\
-/* The rules of H. Xiao and Z. Gimbutas (2010), and on tetrahedra above degree 15 of J. Jaskowiec
- * and N. Sukumar (2021), as the modepy package has them. tests/support/published_rules.py writes
- * this table, which is kept here so that the library builds without Python. */
-/* clang-format off */"""
+NOTICE = TABLE.parents[2] / "NOTICE"
+PURPOSE = """\
+tests/support/published_rules.py writes this table, which is kept here so that the library builds
+without Python."""
+
+
+def heading():
+    lines = as_ascii(f"NOTICE\n\n{NOTICE.read_text(encoding='utf-8')}\n{PURPOSE}").splitlines()
+    comment = "\n".join(f" * {line}".rstrip() for line in lines)
+    return f"/* clang-format off */\n/*\n{comment}\n */"
 
 
 def table_text():
-    lines, entries = [HEADING], []
+    lines, entries = [heading()], []
     for m, sources in SOURCES.items():
         for degree in range(2, max(sources.values()) + 1):
             rows = np.column_stack(published_rule(m, degree)).tolist()

@@ -7,8 +7,10 @@ import unicodedata
 from collections.abc import Iterator
 
 from feecdb.calculus.indices import alternators
+from feecdb.calculus.published_rules import NOTICES
 from feecdb.element.element import Element
 from feecdb.element.maps import allowed_proxies
+from feecdb.export.credit import published_in
 from feecdb.export.source.description import Description
 from feecdb.naming.classical import classical_names
 from feecdb.naming.keys import id_of
@@ -96,16 +98,25 @@ def _paragraphs(description: Description, base: int) -> Iterator[tuple[str, str]
         "DOFs c of a form become its global DOFs T^-T~c."
     )
     yield "Orientation", orientation
-    source = {
-        "gauss": "Gauss-Jacobi rules",
-        "compact": "the rules of Xiao and Gimbutas, of Jaskowiec and Sukumar, or of Gauss",
-        "lobatto": "Gauss-Lobatto rules",
-    }[rule.kind]
+    source = "Gauss-Lobatto rules" if rule.kind == "lobatto" else "Gauss-Jacobi rules"
+    if published_in(element.cell, rule):
+        source = "the published rules that are credited below"
     quadrature = (
         f"The rule has {len(description.weights)} points, from {source}. It is exact for degree "
         f"{rule.degree} in each factor of the cell. On a cell, multiply its weights by |det~J|."
     )
     yield "Quadrature", quadrature
+
+
+def _licence(description: Description) -> list[str]:
+    notices = [NOTICES[name] for name in published_in(description.element.cell, description.rule)]
+    rest = "Keep the notice above with the rule. With the rest you may do"
+    freedom = (
+        f"feecdb wrote this file, which needs nothing of feecdb. "
+        f"{rest if notices else 'You may do with it'} as you please: use, change and pass it on, "
+        "under any licence and without credit. There is no warranty."
+    )
+    return [*notices, freedom]
 
 
 def head(description: Description, base: int) -> list[str]:
@@ -122,10 +133,6 @@ def head(description: Description, base: int) -> list[str]:
         ("Variant", f"{element.variant}. The basis is {variant_title(id_of(element))}."),
         ("Fingerprint", element.fingerprint),
     ]
-    licence = (
-        "feecdb wrote this file, which needs nothing of feecdb. You may do with it as you please: "
-        "use, change and pass it on, under any licence and without credit. There is no warranty."
-    )
 
     def wrapped(text: str, label: str = "") -> list[str]:
         first = label.ljust(_INDENT) if label else ""
@@ -137,4 +144,4 @@ def head(description: Description, base: int) -> list[str]:
     for block in (about, _paragraphs(description, base)):
         lines += [line for label, text in block for line in wrapped(text, label)]
         lines.append("")
-    return lines + wrapped(licence)
+    return lines + [line for text in _licence(description) for line in wrapped(text)]

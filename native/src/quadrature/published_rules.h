@@ -1,4 +1,5 @@
-/* Published rules on simplices, which have fewer points than collapsed Gauss rules. */
+/* Published rules on simplices, which have fewer points than collapsed Gauss rules.
+ * They are the work of others, and some are under CC BY 4.0: see published_rules.inc. */
 #ifndef FEECDB_QUADRATURE_PUBLISHED_RULES_H
 #define FEECDB_QUADRATURE_PUBLISHED_RULES_H
 

@@ -1,7 +1,48 @@
-/* The rules of H. Xiao and Z. Gimbutas (2010), and on tetrahedra above degree 15 of J. Jaskowiec
- * and N. Sukumar (2021), as the modepy package has them. tests/support/published_rules.py writes
- * this table, which is kept here so that the library builds without Python. */
 /* clang-format off */
+/*
+ * NOTICE
+ *
+ * feecdb is under the MIT licence. The numbers of its compact quadrature rules are the work of
+ * others. They come from the modepy package, and were mapped to the unit simplex and rounded to
+ * doubles. Keep this notice with the C library, and with any copy of those numbers.
+ *
+ * 1. The rules of degrees 16 to 20 on the tetrahedron are from J. Jaskowiec and N. Sukumar,
+ * "High-order symmetric cubature rules for tetrahedra and pyramids" (2021), doi:10.1002/nme.6528.
+ *
+ * Copyright (c) 2020 Jan Jaskowiec, N. Sukumar. They are licensed under the Creative Commons
+ * Attribution 4.0 International License, https://creativecommons.org/licenses/by/4.0/, and come
+ * without warranty.
+ *
+ * 2. The other rules on the triangle and the tetrahedron are from H. Xiao and Z. Gimbutas, "A
+ * numerical algorithm for the construction of efficient quadrature rules in two and higher
+ * dimensions" (2010), doi:10.1016/j.camwa.2009.10.027. modepy gives them under its own licence:
+ *
+ * Copyright (c) 2012-16 Andreas Klockner and Contributors.
+ *
+ * Permission is hereby granted, free of charge, to any person
+ * obtaining a copy of this software and associated documentation
+ * files (the "Software"), to deal in the Software without
+ * restriction, including without limitation the rights to use,
+ * copy, modify, merge, publish, distribute, sublicense, and/or sell
+ * copies of the Software, and to permit persons to whom the
+ * Software is furnished to do so, subject to the following
+ * conditions:
+ *
+ * The above copyright notice and this permission notice shall be
+ * included in all copies or substantial portions of the Software.
+ *
+ * THE SOFTWARE IS PROVIDED "AS IS", WITHOUT WARRANTY OF ANY KIND,
+ * EXPRESS OR IMPLIED, INCLUDING BUT NOT LIMITED TO THE WARRANTIES
+ * OF MERCHANTABILITY, FITNESS FOR A PARTICULAR PURPOSE AND
+ * NONINFRINGEMENT. IN NO EVENT SHALL THE AUTHORS OR COPYRIGHT
+ * HOLDERS BE LIABLE FOR ANY CLAIM, DAMAGES OR OTHER LIABILITY,
+ * WHETHER IN AN ACTION OF CONTRACT, TORT OR OTHERWISE, ARISING
+ * FROM, OUT OF OR IN CONNECTION WITH THE SOFTWARE OR THE USE OR
+ * OTHER DEALINGS IN THE SOFTWARE.
+ *
+ * tests/support/published_rules.py writes this table, which is kept here so that the library builds
+ * without Python.
+ */
 static const double rule_2_2[] = {
     0.16666666666666674, 0.16666666666666663, 0.16666666666666674,
     0.6666666666666667, 0.16666666666666663, 0.16666666666666674,
