@@ -34,6 +34,7 @@ lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/cffconvert --validate
 	clang-format --dry-run --Werror $(C_FILES) $(OTHER_C_FILES)
 	@# One file a run, since clang-tidy 14 mistakes every va_list after the first file's.
 	echo $(filter %.c,$(C_FILES)) | tr ' ' '\n' | \

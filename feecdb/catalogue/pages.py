@@ -13,7 +13,6 @@ from markupsafe import Markup
 
 from feecdb._version import __version__
 from feecdb.catalogue import definitions, periodic_table
-from feecdb.catalogue.origins import origin
 from feecdb.catalogue.other_libraries import other_names
 from feecdb.catalogue.snippets import query, snippets
 from feecdb.element.core import core_of
@@ -28,6 +27,7 @@ from feecdb.naming.custom import is_custom
 from feecdb.naming.face_counts import FaceCounts
 from feecdb.naming.keys import ElementId, Key, id_of, words_of
 from feecdb.naming.products import product_family
+from feecdb.naming.sources import authors, full_name, sources
 from feecdb.naming.titles import family_title
 from feecdb.pictures.svg import diagram_svg
 from feecdb.store.rows import Row
@@ -58,7 +58,7 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters.update(math=_mathml, size=size_text)
+_templates.filters.update(math=_mathml, size=size_text, authors=authors)
 _templates.globals.update(
     families=FAMILIES,
     variants=VARIANTS,
@@ -152,7 +152,8 @@ def element_page(
         proxy=proxy,
         about=describe(element),
         dofs=core_of(element).record.face_counts,
-        origin=origin(key, element.proxy),
+        heading=full_name(key, element.proxy),
+        sources=sources(id_of(element), element.proxy),
         shape_functions=definitions.shape_functions(key),
         weights=definitions.weights(key),
         mapping=definitions.mapping(key, element.proxy),

@@ -62,6 +62,7 @@ def snippets(element: Element, proxy: str | None, url: str) -> dict[str, str]:
         "Python": f"import feecdb\ne = feecdb.Client({url!r}).get({arguments})",
         "Command line": f"feecdb get {key} --format hdf5{options}",
         "curl": f"curl --fail -o {name.stem}.h5 {shlex.quote(file_url)}",
+        "BibTeX": f"feecdb cite {key}{options}",
         "Sources": f"feecdb library lib\nfeecdb get {key} -o element.c{options}",
         "C": _C.format(point=", ".join(["0.125"] * key.n), **sizes),
         "Fortran": _FORTRAN.format(**sizes),

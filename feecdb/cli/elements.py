@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from feecdb.calculus.quadrature import check_kind
 from feecdb.cli.arguments import (
     Compute,
     KeyWords,
@@ -20,7 +21,9 @@ from feecdb.cli.arguments import (
     parse_key,
 )
 from feecdb.cli.completion import listed_in
+from feecdb.element.core import core_of
 from feecdb.errors import InvalidArgument, require
+from feecdb.export.credit import bibtex
 from feecdb.export.formats import FORMATS, LANGUAGES, as_source
 from feecdb.export.output import write_bytes
 from feecdb.export.writing import SUFFIXES, check_rules, choose_format, output_path, write
@@ -142,6 +145,24 @@ def plot(
     path = output_path(output, f"{id_of(element).stem}{subject}.{form}")
     write_bytes(path, render(element.plot(basis), form))
     print(os.path.abspath(path))
+
+
+def cite(
+    words: KeyWords,
+    quadrature_degree: Annotated[
+        list[int] | None, typer.Option(help="The degree of a rule to cite too. Repeatable.")
+    ] = None,
+    rule: RuleKind = "gauss",
+    variant: Variant = "moments",
+    proxy: Proxy = None,
+    compute: Compute = True,
+    store: Store = None,
+) -> None:
+    """Print BibTeX for an element, its variant and feecdb."""
+    element = open_element(words, variant, store, compute, proxy)
+    kind = check_kind(rule, element.cell)
+    rules = [core_of(element).rule(degree, kind) for degree in quadrature_degree or (None,)]
+    print(bibtex(element, rules), end="")
 
 
 def library(

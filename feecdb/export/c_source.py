@@ -13,6 +13,7 @@ from zlib_ng.zlib_ng import crc32
 from feecdb.arrays import Array, chunks
 from feecdb.element.element import Element
 from feecdb.errors import InvalidArgument
+from feecdb.export.credit import references
 from feecdb.export.output import write_bytes
 from feecdb.export.standalone import standalone
 from feecdb.naming.keys import id_of
@@ -32,17 +33,21 @@ def default_name(element: Element) -> str:
     return identifier(id_of(element).stem.replace("-", "minus")).lower()
 
 
+def _ascii(text: str) -> str:
+    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+
+
 def identifier(text: str) -> str:
     """Turn a file's name into one that C, C++ and Fortran take."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    name = "_".join(re.findall("[A-Za-z0-9]+", plain))
+    name = "_".join(re.findall("[A-Za-z0-9]+", _ascii(text)))
     if name.lower() == "feecdb":
         raise InvalidArgument("feecdb is the library's own name: call the element something else")
     return name if name[:1].isalpha() else f"element_{name}".rstrip("_")
 
 
 def _banner(element: Element) -> str:
-    return f"/* {id_of(element)}, written by `feecdb get`. `feecdb library` writes feecdb.h. */"
+    title = f"/* {id_of(element)}, written by `feecdb get`. `feecdb library` writes feecdb.h. */"
+    return "\n".join([title, *(f"/* {_ascii(line)}. */" for line in references(element))])
 
 
 def _definition(variable: str, array: Array) -> Iterator[str]:

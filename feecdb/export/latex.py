@@ -9,6 +9,7 @@ from feecdb.element.core import core_of
 from feecdb.element.element import Element
 from feecdb.errors import TooLarge
 from feecdb.exact.formulas import Terms, most_terms, to_read
+from feecdb.export.credit import IN_LATEX, references
 from feecdb.export.latex_dofs import face_name, functional, parametrisation
 from feecdb.export.latex_terms import pieces, variable_names
 from feecdb.export.source.maps import proxy_entries
@@ -41,6 +42,8 @@ def _about(element: Element) -> Iterator[str]:
         f"The finite element {element.key} in {element.sobolev}, in the variant {element.variant}."
         + f" It is also called {', '.join(names)}." * bool(names)
     )
+    for line in references(element):
+        yield f"Source: {_text(line).translate(IN_LATEX)}."
     yield rf"Fingerprint: {{\footnotesize\texttt{{{element.fingerprint}}}}}"
     points = (", ".join(map(str, x)) for x in element.cell.vertices.astype(int))
     vertices = ", ".join(f"{i}:~$({point})$" for i, point in enumerate(points))

@@ -6,6 +6,7 @@ from typing import Any
 
 from feecdb.element.core import core_of
 from feecdb.element.element import Element
+from feecdb.export.credit import references
 from feecdb.naming.classical import classical_names
 from feecdb.naming.keys import id_of, variants_of
 from feecdb.naming.titles import family_title, variant_title
@@ -45,6 +46,7 @@ def summary(element: Element) -> str:
         "vector proxy": element.proxy,
         "highest degree": str(element.max_degree),
         "complex": " → ".join(map(str, key.complex())),
+        "sources": f"\n{'':19}".join(references(element)),
         "fingerprint": element.fingerprint,
     }
     body = "".join(f"  {name:<16} {text}\n" for name, text in lines.items() if text)

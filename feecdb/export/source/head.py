@@ -7,10 +7,9 @@ import unicodedata
 from collections.abc import Iterator
 
 from feecdb.calculus.indices import alternators
-from feecdb.calculus.published_rules import NOTICES
 from feecdb.element.element import Element
 from feecdb.element.maps import allowed_proxies
-from feecdb.export.credit import published_in
+from feecdb.export.credit import notices, references
 from feecdb.export.source.description import Description
 from feecdb.naming.classical import classical_names
 from feecdb.naming.keys import id_of
@@ -99,7 +98,7 @@ def _paragraphs(description: Description, base: int) -> Iterator[tuple[str, str]
     )
     yield "Orientation", orientation
     source = "Gauss-Lobatto rules" if rule.kind == "lobatto" else "Gauss-Jacobi rules"
-    if published_in(element.cell, rule):
+    if notices(element.cell, rule):
         source = "the published rules that are credited below"
     quadrature = (
         f"The rule has {len(description.weights)} points, from {source}. It is exact for degree "
@@ -109,14 +108,14 @@ def _paragraphs(description: Description, base: int) -> Iterator[tuple[str, str]
 
 
 def _licence(description: Description) -> list[str]:
-    notices = [NOTICES[name] for name in published_in(description.element.cell, description.rule)]
+    owed = notices(description.element.cell, description.rule)
     rest = "Keep the notice above with the rule. With the rest you may do"
     freedom = (
-        f"feecdb wrote this file, which needs nothing of feecdb. "
-        f"{rest if notices else 'You may do with it'} as you please: use, change and pass it on, "
+        "feecdb wrote this file, which needs nothing of feecdb. "
+        f"{rest if owed else 'You may do with it'} as you please: use, change and pass it on, "
         "under any licence and without credit. There is no warranty."
     )
-    return [*notices, freedom]
+    return [*owed, freedom]
 
 
 def head(description: Description, base: int) -> list[str]:
@@ -131,6 +130,7 @@ def head(description: Description, base: int) -> list[str]:
         ("Family", f"{element.family}, {family_title(element.key)}."),
         ("Also called", names and f"{names}."),
         ("Variant", f"{element.variant}. The basis is {variant_title(id_of(element))}."),
+        *(("Source", f"{line}.") for line in references(element)),
         ("Fingerprint", element.fingerprint),
     ]
 
