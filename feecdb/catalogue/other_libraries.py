@@ -56,8 +56,8 @@ _CALLS = {
         ("S S-", "L2", "FE_DGP<{n}>({p})"),
     ),
 }
-#: The library, family, n and k where the call gives another space: see docs/limits.md.
-_DIFFERENT = {("Basix", "S", 2, 1)}
+#: By library, family and n, the r from which its vector fields differ: see docs/verification.md.
+_DIFFERENT = {("Basix", "S", 2): 1, ("FIAT", "S-", 2): 4, ("FIAT", "S-", 3): 4}
 
 
 def other_names(key: Key, proxy: str | None) -> dict[str, str]:
@@ -69,7 +69,7 @@ def other_names(key: Key, proxy: str | None) -> dict[str, str]:
     return {
         library: call.format(**degrees)
         for library, calls in _CALLS.items()
-        if (library, family, n, k) not in _DIFFERENT
+        if k in (0, n) or r < _DIFFERENT.get((library, family, n), r + 1)
         for families, kind, call in calls
         if n <= 3 and family in families.split() and kind == (proxy or key.sobolev)
     }

@@ -1,6 +1,5 @@
-"""Each call in the table of names gives our space, in the libraries that pip installs."""
+"""MFEM's and NGSolve's calls give our spaces. test_verification.py has Basix's and FIAT's."""
 
-import basix
 import numpy as np
 import pytest
 from support.elements import keys, points_in, table_rank
@@ -17,19 +16,6 @@ ngsolve = imported("ngsolve")
 
 #: Netgen and MFEM go round a square.
 AROUND = {"quadrilateral": [0, 1, 3, 2], "hexahedron": [0, 1, 3, 2, 4, 5, 7, 6]}
-
-
-def in_basix(call, cell, points):
-    family, degree, *discontinuous = call.split(", ")
-    variant = "gll_warped" if family == "P" and cell.name != "pyramid" else "legendre"
-    variant = "equispaced" if cell.name == "pyramid" else variant
-    options = {"discontinuous": bool(discontinuous)}
-    if family != "DPC":
-        options["lagrange_variant"] = basix.LagrangeVariant[variant]
-    if family in ("DPC", "serendipity") or (family in ("N2E", "BDM") and cell.name == "hexahedron"):
-        options["dpc_variant"] = basix.DPCVariant.legendre
-    kinds = basix.ElementFamily[family], basix.CellType[cell.name]
-    return basix.create_element(*kinds, int(degree), **options).tabulate(0, points)[0]
 
 
 def in_mfem(call, cell, points):
@@ -63,7 +49,7 @@ def in_ngsolve(call, cell, points):
     return np.array(tables).swapaxes(0, 1)
 
 
-PEERS = {"Basix": in_basix, "MFEM": in_mfem, "NGSolve": in_ngsolve}
+PEERS = {"MFEM": in_mfem, "NGSolve": in_ngsolve}
 CASES = [
     (library, key, proxy)
     for key in keys([0, 3, 3])
