@@ -11,8 +11,22 @@ import uvicorn
 from feecdb.client.client import Client, check_jobs, store_of
 from feecdb.client.connection import check_token
 from feecdb.errors import InvalidArgument, StoreError, require, warn
+from feecdb.naming.keys import DEFAULT_VARIANT, FAMILIES_OF_FORMAT_1
 from feecdb.service.app import create_app
 from feecdb.service.context import Service
+from feecdb.store.rows import Row
+
+
+def _counts(rows: list[Row]) -> str:
+    """Tell the store's count from those of the front page and of a search with no filter."""
+    keys = [row.key for row in rows if row.variant == DEFAULT_VARIANT]
+    listed = sum(key.family in FAMILIES_OF_FORMAT_1 for key in keys)
+    return (
+        f"{len(rows)} elements are stored, counting each variant\n"
+        f"  {len(keys)} are in the default variant, and the front page counts those\n"
+        f"  {listed} of those are of the families {', '.join(FAMILIES_OF_FORMAT_1)}, "
+        "which /v1/elements lists unless it is asked for others"
+    )
 
 
 def run(
@@ -28,7 +42,7 @@ def run(
         service.store.make_folder()
     elif not os.path.isdir(client.location):
         warn(f"there is no store at {client.location} yet; `feecdb populate` makes one")
-    count = len(client.find(variant="all"))
+    stored = _counts(client.find(variant="all"))
     try:
         family, *_ = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.create_server((host, port), family=family, backlog=2048)
@@ -41,7 +55,7 @@ def run(
     address = f"[{host}]" if ":" in host else host
     builds = "on" if token else "off, since FEECDB_TOKEN is not set"
     print(f"serving {client.location} at http://{address}:{listener.getsockname()[1]}")
-    print(f"{count} elements are stored; builds are {builds}", flush=True)
+    print(f"{stored}\nbuilds are {builds}", flush=True)
     config = uvicorn.Config(create_app(service), log_level="warning", timeout_graceful_shutdown=5)
     with listener, suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])
