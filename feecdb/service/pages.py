@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
+from pathlib import Path
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request
 from starlette.responses import HTMLResponse, Response
+from starlette.staticfiles import StaticFiles
 
 from feecdb.catalogue import pages
+from feecdb.errors import NotFound
 from feecdb.naming.custom import is_custom
 from feecdb.naming.keys import id_of
 from feecdb.pictures.figure import render
@@ -45,6 +49,19 @@ async def front_page(
         return pages.front_page(_root(request), rows, n, q.strip()[:200], proxy or "curl")
 
     return HTMLResponse(await service.computing.run(work), headers=_HEADERS)
+
+
+@router.get("/manual/{path:path}")
+async def manual(request: Request, path: str) -> Response:
+    """Serve the pages that `make site` built. A checkout finds its own."""
+    folder = os.environ.get("FEECDB_MANUAL") or Path(__file__).parents[2] / "build/site"
+    if not os.path.isdir(folder):
+        raise NotFound(
+            "This service has no copy of the manual, which is README.md and the folder docs in "
+            "feecdb’s source. To serve it, run “make site” there, and set FEECDB_MANUAL to the "
+            "path of build/site."
+        )
+    return await StaticFiles(directory=folder, html=True).get_response(path, request.scope)
 
 
 @router.get(ELEMENT)

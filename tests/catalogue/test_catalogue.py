@@ -1,7 +1,10 @@
 """The catalogue, in headless Chromium."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from support.custom import defined
 from support.processes import run, serving
 from support.requirements import tool
 
@@ -209,6 +212,61 @@ def test_by_keyboard_alone(page):
 def test_a_phone_needs_no_sideways_scrolling(page, path):
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto(path)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+@pytest.fixture(scope="module")
+def mixed(tmp_path_factory):
+    """A service with a manual, and with elements that not every count includes."""
+    folder = tmp_path_factory.mktemp("mixed")
+    db = feecdb.Client(folder / "store")
+    for key in ("P-", 2, 1, 2), ("TNT", 2, 0, 1), (("P", "P-"), (2, 1), 1, (3, 2)):
+        db.get(*key)
+    db.get("P-", 2, 1, 2, variant="split")
+    db.add(defined("mini"))
+    (folder / "site").mkdir()
+    (folder / "site/index.html").write_text("<h1>The manual</h1>")
+    (folder / "outside.txt").write_text("no part of the manual")
+    with serving(folder / "store", FEECDB_MANUAL=folder / "site") as running:
+        running.folder = folder
+        yield running
+
+
+def test_each_count_says_what_it_counts(page, mixed):
+    banner = mixed.log.read_text()
+    assert "5 elements are stored, counting each variant" in banner
+    assert "4 are in the default variant" in banner
+    assert re.search("1 of those .* /v1/elements", banner)
+    page.goto(mixed.url)
+    expect(page.locator(".lead")).to_contain_text(re.compile("^4 elements.*variants are not"))
+    assert mixed("GET", "/v1/elements").json()["total"] == 1
+
+
+def test_the_link_to_the_manual(page, mixed):
+    page.goto(f"{mixed.url}/elements/TNT/2/0/1")
+    page.get_by_role("link", name="Manual").click()
+    expect(page.locator("h1")).to_have_text("The manual")
+    for path in ("%2E%2E/outside.txt", f"{mixed.folder}/outside.txt", "%00"):
+        assert mixed("GET", f"/manual/{path}").status == 404
+
+
+def test_without_a_manual_the_link_says_how_to_get_one(root):
+    with serving(root, FEECDB_MANUAL=root / "missing") as bare:
+        assert "make site" in bare("GET", "/manual/").data.decode()
+
+
+def test_split_has_its_source_and_its_dofs(page, mixed):
+    page.goto(f"{mixed.url}/elements/P-/2/1/2?variant=split")
+    expect(page.locator(".paper")).to_contain_text(["Nédélec", "Brubeck"])
+    expect(page.locator("dt:text-is('DOFs') + dd")).to_contain_text("on each face f of dimension k")
+
+
+@pytest.mark.parametrize("path", ["PxP-/2x1/1/3x2", "custom.MINI/2/0/3"])
+def test_on_a_phone_the_diagram_comes_first(page, mixed, path):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto(f"{mixed.url}/elements/{path}")
+    tops = [page.locator(name).first.bounding_box()["y"] for name in ("h1", "figure", "h2")]
+    assert tops == sorted(tops)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
