@@ -37,7 +37,7 @@ class Operator:
     ) -> None: ...
     def add_cells(
         self,
-        jacobians: Array,
+        geometry: Array,
         vertex_ids: Array,
         mass: Array | None,
         stiffness: Array | None,
@@ -45,7 +45,7 @@ class Operator:
     ) -> None: ...
     def matrices(
         self,
-        jacobians: Array,
+        geometry: Array,
         vertex_ids: Array,
         mass: Array | None,
         stiffness: Array | None,

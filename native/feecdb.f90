@@ -99,7 +99,7 @@ module feecdb
   public :: feecdb_open_basis, feecdb_close_basis, feecdb_apply_basis, feecdb_apply_basis_float
   public :: feecdb_apply_basis_transpose, feecdb_apply_basis_transpose_float
   public :: feecdb_open_operator, feecdb_close_operator, feecdb_add_cells, feecdb_operator_matrices
-  public :: feecdb_apply_operator, feecdb_apply_operator_float
+  public :: feecdb_add_straight_cells, feecdb_apply_operator, feecdb_apply_operator_float
   public :: feecdb_operator_diagonal, feecdb_operator_diagonal_float
 
   include "fortran/bindings.f90"

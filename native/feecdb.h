@@ -448,6 +448,14 @@ FEECDB_API void feecdb_close_operator(feecdb_operator *op);
  * arrays. Counts that 32 divides fill all vector lanes. On failure no cell is added. */
 FEECDB_API int feecdb_add_cells(feecdb_operator *op, const feecdb_cells *cells);
 
+/* The same for cells with straight edges, whose `jacobians` and `is_curved` are not read. Hexahedra
+ * and prisms in 3D then store 22 numbers a term, and compute their geometry in each product, which
+ * is faster. That is so unless a cell of the call is nearly flat at a vertex, or a coefficient has
+ * a matrix at each point. vertices (count, vertices of a cell, m): coordinates, in the order of
+ * feecdb_vertices */
+FEECDB_API int feecdb_add_straight_cells(feecdb_operator *op, const feecdb_cells *cells,
+                                         const double *vertices);
+
 /* Adds A x to y, or A^t x if `transpose` is not 0. Both are (size), and must not overlap. */
 FEECDB_API int feecdb_apply_operator(const feecdb_operator *op, int transpose, const double *x,
                                      double *y);

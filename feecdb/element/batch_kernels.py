@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from feecdb.arrays import Array
+from feecdb.calculus.cells import Cell, cube
 from feecdb.calculus.quadrature import RULES, ProductRule, check_degrees
 from feecdb.element.core import core_of
 from feecdb.element.kernel import MOST_DIMENSIONS, native_module
@@ -32,13 +33,14 @@ class BasisKernel(Protocol):
 class OperatorKernel(Protocol):
     """A ``feecdb_operator``, on contiguous arrays.
 
-    Jacobians have the axes (cell, 1 or point, m, n). A coefficient acts on components, is real, and
-    has the axes (1 or cell, 1 or point, s, s), with s = 1 for a scalar. None leaves its term out.
+    The geometry is Jacobians (cell, 1 or point, m, n), or in `add_cells` it may be the vertices
+    (cell, vertex, m) of straight cells. A coefficient acts on components, is real, and has the axes
+    (1 or cell, 1 or point, s, s), with s = 1 for a scalar. None leaves its term out.
     """
 
     def add_cells(
         self,
-        jacobians: Array,
+        geometry: Array,
         vertex_ids: Array,
         mass: Array | None,
         stiffness: Array | None,
@@ -51,7 +53,7 @@ class OperatorKernel(Protocol):
 
     def matrices(
         self,
-        jacobians: Array,
+        geometry: Array,
         vertex_ids: Array,
         mass: Array | None,
         stiffness: Array | None,
@@ -101,6 +103,11 @@ def check_tables(element: Element, rows: int, *, is_dense: bool = False) -> None
     # Without factors, B is held by components, as one matrix, and packed for each direction.
     copies = is_dense + (0 if is_product and native_module() else 4)
     check_memory(f"the tables of {element.key}", 8 * rows * (FULL_BATCH + copies * element.dim))
+
+
+def computes_geometry(cell: Cell, m: int) -> bool:
+    """Tell whether an operator that is given such cells' vertices stores no D at their points."""
+    return bool(native_module()) and m == 3 and cell in (cube(3), Cell((2, 1)))
 
 
 def _degrees_by_axis(element: Element, rule: ProductRule) -> Array:

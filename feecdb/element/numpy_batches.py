@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from feecdb.arrays import Array, chunks
+from feecdb.calculus.charts import chart_of
 from feecdb.calculus.quadrature import ProductRule, quadrature
 from feecdb.element.maps import push_forward_matrices, volumes
 from feecdb.lazy import lazy
@@ -61,7 +62,8 @@ class NumpyOperator:
 
     def __init__(self, element: Element, rule: ProductRule, reals: np.dtype[Any]) -> None:
         self._element, self._rule, self._reals = element, rule, reals
-        self._weights = quadrature(element.cell, *rule)[1][:, None]
+        self._points, weights = quadrature(element.cell, *rule)
+        self._weights = weights[:, None]
         self._terms: list[tuple[_Term, Array]] = []
 
     @lazy
@@ -72,8 +74,14 @@ class NumpyOperator:
     def _d(self) -> NumpyBasis:
         return NumpyBasis(self._element, "d", self._rule, self._reals)
 
-    def _prepare(self, jacobians: Array, ids: Array, *coefficients: Array | None) -> list[_Term]:
-        terms = []
+    def _jacobians(self, geometry: Array) -> Array:
+        if geometry.ndim == 4:
+            return geometry
+        slopes = chart_of(self._element.cell).vertex_functions(self._points, 1)[1:]
+        return np.einsum("cvi,apv->cpia", geometry - geometry[:, :1], slopes)  # type: ignore[no-any-return]
+
+    def _prepare(self, geometry: Array, ids: Array, *coefficients: Array | None) -> list[_Term]:
+        jacobians, terms = self._jacobians(geometry), []
         for form, coefficient in enumerate(coefficients):
             if coefficient is None or self._element.k + form > self._element.n:
                 continue
@@ -86,14 +94,14 @@ class NumpyOperator:
 
     def add_cells(
         self,
-        jacobians: Array,
+        geometry: Array,
         vertex_ids: Array,
         mass: Array | None,
         stiffness: Array | None,
         dofs: Array,
     ) -> float:
         """Keep some cells, and give the largest entry of their D."""
-        terms = self._prepare(jacobians, vertex_ids, mass, stiffness)
+        terms = self._prepare(geometry, vertex_ids, mass, stiffness)
         self._terms += [(term, dofs) for term in terms]
         return max((float(np.abs(term.metric).max()) for term in terms), default=0.0)
 
@@ -110,7 +118,7 @@ class NumpyOperator:
 
     def matrices(
         self,
-        jacobians: Array,
+        geometry: Array,
         vertex_ids: Array,
         mass: Array | None,
         stiffness: Array | None,
@@ -118,7 +126,7 @@ class NumpyOperator:
     ) -> None:
         """Fill `out` (cell, DOF, DOF)."""
         out[...] = 0
-        for term in self._prepare(jacobians, vertex_ids, mass, stiffness):
+        for term in self._prepare(geometry, vertex_ids, mass, stiffness):
             for cells in self._chunks(term):
                 out[cells] += self._matrices(term, cells)
 

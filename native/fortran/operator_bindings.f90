@@ -121,6 +121,12 @@
       type(c_ptr), value :: op
       type(c_cells), intent(in) :: cells
     end function
+    integer(c_int) function c_add_straight_cells(op, cells, vertices) &
+        bind(c, name="feecdb_add_straight_cells")
+      import
+      type(c_ptr), value :: op, vertices
+      type(c_cells), intent(in) :: cells
+    end function
     integer(c_int) function c_operator_matrices(op, cells, out) &
         bind(c, name="feecdb_operator_matrices")
       import

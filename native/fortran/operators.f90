@@ -48,27 +48,35 @@
     call expect(status, name, extents, expected)
   end subroutine
 
-  ! The result points into the arguments, which the caller has declared contiguous.
-  integer function describe_cells(op, jacobians, vertex_ids, mass, stiffness, ids, cells) &
-      result(status)
+  ! These fill in `cells`, which then points into arguments that the caller declared contiguous.
+  subroutine describe_jacobians(status, op, jacobians, cells)
+    integer, intent(inout) :: status
     type(feecdb_operator), intent(in) :: op
     real(c_double), intent(in), target :: jacobians(:, :, :, :)
-    class(*), intent(in), optional :: vertex_ids(:, :)
-    real(c_double), intent(in), target, optional :: mass(..), stiffness(..)
-    integer(c_int64_t), allocatable, intent(out), target :: ids(:, :)
     type(c_cells), intent(out) :: cells
-    integer :: m, k, count, points
-    status = FEECDB_OK
-    k = feecdb_k(op%element)
+    integer :: m, count, points
     m = size(jacobians, 2)
     points = merge(1, op%points, size(jacobians, 3) == 1)
     count = size(jacobians, 4)
     call expect(status, "jacobians", shape(jacobians), [feecdb_n(op%element), m, points, count])
-    call widen(status, "vertex_ids", vertex_ids, [feecdb_face_count(op%element, 0), count], ids)
     cells%count = count
     cells%m = to_int(m)
     cells%is_curved = merge(1_c_int, 0_c_int, points > 1)
     cells%jacobians = at(jacobians)
+  end subroutine
+
+  subroutine describe_cells(status, op, vertex_ids, mass, stiffness, ids, cells)
+    integer, intent(inout) :: status
+    type(feecdb_operator), intent(in) :: op
+    class(*), intent(in), optional :: vertex_ids(:, :)
+    real(c_double), intent(in), target, optional :: mass(..), stiffness(..)
+    integer(c_int64_t), allocatable, intent(out), target :: ids(:, :)
+    type(c_cells), intent(inout) :: cells
+    integer :: m, k, count
+    k = feecdb_k(op%element)
+    m = cells%m
+    count = int(cells%count)
+    call widen(status, "vertex_ids", vertex_ids, [feecdb_face_count(op%element, 0), count], ids)
     cells%vertex_ids = at_numbers(ids)
     if (present(mass)) then
       cells%mass%values = at(mass)
@@ -80,7 +88,19 @@
       call describe_coefficient(status, "stiffness", shape(stiffness), binomial(m, k + 1), &
                                 op%points, count, cells%stiffness)
     end if
-  end function
+  end subroutine
+
+  subroutine describe_dofs(status, op, dofs, rows, cells)
+    integer, intent(inout) :: status
+    type(feecdb_operator), intent(in) :: op
+    class(*), intent(in) :: dofs(:, :)
+    integer(c_int64_t), allocatable, intent(out), target :: rows(:, :)
+    type(c_cells), intent(inout) :: cells
+    call widen(status, "dofs", dofs, [feecdb_dim(op%element), int(cells%count)], rows)
+    if (status /= FEECDB_OK .or. .not. allocated(rows)) return
+    rows(:, :) = max(rows, 0_c_int64_t) - 1
+    cells%dofs = at_numbers(rows)
+  end subroutine
 
   integer function feecdb_add_cells(op, jacobians, dofs, vertex_ids, mass, stiffness) result(status)
     type(feecdb_operator), intent(inout) :: op
@@ -90,12 +110,32 @@
     real(c_double), intent(in), contiguous, target, optional :: mass(..), stiffness(..)
     integer(c_int64_t), allocatable, target :: ids(:, :), rows(:, :)
     type(c_cells) :: cells
-    status = describe_cells(op, jacobians, vertex_ids, mass, stiffness, ids, cells)
-    call widen(status, "dofs", dofs, [feecdb_dim(op%element), size(jacobians, 4)], rows)
+    status = FEECDB_OK
+    call describe_jacobians(status, op, jacobians, cells)
+    call describe_cells(status, op, vertex_ids, mass, stiffness, ids, cells)
+    call describe_dofs(status, op, dofs, rows, cells)
+    if (status == FEECDB_OK .and. allocated(rows)) status = c_add_cells(op%handle, cells)
+  end function
+
+  ! vertices(m, vertex, cell)
+  integer function feecdb_add_straight_cells(op, vertices, dofs, vertex_ids, mass, stiffness) &
+      result(status)
+    type(feecdb_operator), intent(inout) :: op
+    real(c_double), intent(in), contiguous, target :: vertices(:, :, :)
+    class(*), intent(in) :: dofs(:, :)
+    class(*), intent(in), optional :: vertex_ids(:, :)
+    real(c_double), intent(in), contiguous, target, optional :: mass(..), stiffness(..)
+    integer(c_int64_t), allocatable, target :: ids(:, :), rows(:, :)
+    type(c_cells) :: cells
+    status = FEECDB_OK
+    call expect(status, "vertices", shape(vertices), &
+                [size(vertices, 1), feecdb_face_count(op%element, 0), size(vertices, 3)])
+    cells%count = size(vertices, 3)
+    cells%m = to_int(size(vertices, 1))
+    call describe_cells(status, op, vertex_ids, mass, stiffness, ids, cells)
+    call describe_dofs(status, op, dofs, rows, cells)
     if (status /= FEECDB_OK .or. .not. allocated(rows)) return
-    rows(:, :) = max(rows, 0_c_int64_t) - 1
-    cells%dofs = at_numbers(rows)
-    status = c_add_cells(op%handle, cells)
+    status = c_add_straight_cells(op%handle, cells, at(vertices))
   end function
 
   ! out(i, j, cell) is the integral of u_i . M u_j + du_i . S du_j as written.
@@ -110,7 +150,9 @@
     type(c_cells) :: cells
     integer :: dofs
     dofs = feecdb_dim(op%element)
-    status = describe_cells(op, jacobians, vertex_ids, mass, stiffness, ids, cells)
+    status = FEECDB_OK
+    call describe_jacobians(status, op, jacobians, cells)
+    call describe_cells(status, op, vertex_ids, mass, stiffness, ids, cells)
     call expect(status, "out", shape(out), [dofs, dofs, size(jacobians, 4)])
     if (status == FEECDB_OK) status = c_operator_matrices(op%handle, cells, at(out))
   end function

@@ -58,17 +58,25 @@ static feecdb_coefficient coefficient_argument(struct call *call, const char *na
     return coefficient;
 }
 
-static feecdb_cells cell_arguments(struct call *call, const feecdb_operator *op) {
+/* The geometry is Jacobians (cell, 1 or point, m, n), or where `vertices` is not NULL it may be
+ * vertices (cell, vertex, m). */
+static feecdb_cells cell_arguments(struct call *call, const feecdb_operator *op,
+                                   const double **vertices) {
     const feecdb_element *element = op->layout.element;
-    const struct array jacobians = input_array(call, "jacobians", DOUBLES);
+    const struct array geometry = input_array(call, "geometry", DOUBLES);
     const struct array ids = input_array(call, "vertex_ids", INT64S);
-    const bool is_curved = jacobians.shape[1] != 1;
-    require_shape(&jacobians, 4, ANY, is_curved ? (int)op->points : 1, ANY, element->cell.n);
-    require_size(&ids, (double)jacobians.shape[0] * feecdb_face_count(element, 0));
-    feecdb_cells cells = {.count = jacobians.shape[0],
-                          .m = jacobians.shape[2] > MAX_M ? MAX_M + 1 : (int)jacobians.shape[2],
+    const bool is_curved = geometry.shape[1] != 1;
+    if (vertices && geometry.rank == 3) {
+        require_shape(&geometry, 3, ANY, feecdb_face_count(element, 0), ANY);
+        *vertices = geometry.data;
+    } else {
+        require_shape(&geometry, 4, ANY, is_curved ? (int)op->points : 1, ANY, element->cell.n);
+    }
+    require_size(&ids, (double)geometry.shape[0] * feecdb_face_count(element, 0));
+    feecdb_cells cells = {.count = geometry.shape[0],
+                          .m = geometry.shape[2] > MAX_M ? MAX_M + 1 : (int)geometry.shape[2],
                           .is_curved = is_curved,
-                          .jacobians = jacobians.data,
+                          .jacobians = geometry.data,
                           .vertex_ids = ids.data};
     cells.mass = coefficient_argument(call, "mass", FEECDB_U, op, &cells);
     cells.stiffness = coefficient_argument(call, "stiffness", FEECDB_DU, op, &cells);
@@ -90,11 +98,15 @@ static double take_largest(feecdb_operator *op) {
 static PyObject *add_cells(PyObject *object, PyObject *arguments, PyObject *keywords) {
     feecdb_operator *op = ((Operator *)object)->op;
     struct call call = start_call(arguments, keywords);
-    feecdb_cells cells = cell_arguments(&call, op);
+    const double *vertices = NULL;
+    feecdb_cells cells = cell_arguments(&call, op, &vertices);
     const struct array dofs = input_array(&call, "dofs", INT64S);
     require_size(&dofs, (double)cells.count * op->layout.element->dim);
     cells.dofs = dofs.data;
-    const int status = is_ready(&call) ? feecdb_add_cells(op, &cells) : FEECDB_OK;
+    int status = FEECDB_OK;
+    if (is_ready(&call))
+        status = vertices ? feecdb_add_straight_cells(op, &cells, vertices)
+                          : feecdb_add_cells(op, &cells);
     PyObject *none = finish_call(&call, status);
     if (!none)
         return NULL;
@@ -106,7 +118,7 @@ static PyObject *matrices(PyObject *object, PyObject *arguments, PyObject *keywo
     feecdb_operator *op = ((Operator *)object)->op;
     const double dim = op->layout.element->dim;
     struct call call = start_call(arguments, keywords);
-    const feecdb_cells cells = cell_arguments(&call, op);
+    const feecdb_cells cells = cell_arguments(&call, op, NULL);
     const struct array out = output_array(&call, "out", DOUBLES);
     require_size(&out, (double)cells.count * dim * dim);
     const int status = is_ready(&call) ? feecdb_operator_matrices(op, &cells, out.data) : FEECDB_OK;

@@ -267,7 +267,7 @@ def test_bad_arguments_are_named(arguments, said):
 def test_an_operator_that_would_not_fit_is_refused(rng):
     space = Space.trimmed(jiggled(Mesh.box("hexahedron", 20), rng, 0.005), 1, 1)
     with pytest.raises(feecdb.TooLarge, match="the operator would take"):
-        space.operator(1, 1, degree=200)
+        space.operator(lambda x: 1 + x[:, 0], 1, degree=200)
 
 
 @pytest.mark.parametrize("mass", [1e-36, 1e70])

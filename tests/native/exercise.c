@@ -111,6 +111,10 @@ static int call_operator(const feecdb_element *e, struct room *room, const feecd
     feecdb_operator *op = NULL;
     int failed = feecdb_open_operator(e, FEECDB_COMPACT, FEECDB_DEFAULT, FEECDB_DOUBLE, dim, &op);
     failed |= feecdb_add_cells(op, cells);
+    feecdb_cells reference = *cells;
+    reference.count = 1;
+    reference.m = feecdb_n(e);
+    failed |= feecdb_add_straight_cells(op, &reference, feecdb_vertices(e));
     failed |= feecdb_apply_operator(op, 0, doubles(room, dim), doubles(room, dim));
     failed |= feecdb_operator_diagonal(op, doubles(room, dim));
     failed |= feecdb_operator_matrices(op, cells, doubles(room, CELLS * dim * dim));

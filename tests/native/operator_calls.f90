@@ -100,6 +100,7 @@ contains
     real(real64), save :: matrices(dim, dim, cells)
     real(real64) :: y(dim - 1), at_points(1, 1, points, cells)
     real(real32) :: single(dim - 1)
+    real(real64) :: vertices(3, 8, cells)
     integer :: rows(dim, cells)
     affine = reshape(jacobians, shape(affine))
     tensor = reshape([4, 1, 0, 2, 5, 1, 0, 3, 6], shape(tensor))
@@ -125,6 +126,19 @@ contains
     call check(feecdb_operator_diagonal(op, y))
     call compare("diagonal", y, [(a(i, i), i = 1, dim - 1)], 1e-13_real64)
     call feecdb_close_operator(op)
+
+    do i = 1, cells
+      vertices(:, :, i) = matmul(transpose(jacobians(:, :, i)), feecdb_vertices(e))
+    end do
+    call check(feecdb_open_operator(e, FEECDB_GAUSS + FEECDB_ANISOTROPIC, 4, FEECDB_DOUBLE, &
+                                    dim - 1, op))
+    if (feecdb_add_straight_cells(op, vertices(:, :4, :), rows) == FEECDB_OK) error stop "vertices"
+    call check(feecdb_add_straight_cells(op, vertices, rows, ids, tensor, at_points))
+    y = 0
+    call check(feecdb_apply_operator(op, dofs(2:, 1), y))
+    call compare("straight", y, matmul(a(:dim - 1, :dim - 1), dofs(2:, 1)), 1e-13_real64)
+    call feecdb_close_operator(op)
+    y = [(a(i, i), i = 1, dim - 1)]
 
     call check(feecdb_open_operator(e, FEECDB_GAUSS, 4, FEECDB_FLOAT, dim - 1, op))
     call check(feecdb_add_cells(op, affine, rows, ids, mass=tensor, stiffness=2.0_real64))

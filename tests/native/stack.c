@@ -162,6 +162,11 @@ static void measure_operators(const feecdb_element *e) {
     feecdb_operator *op = NULL;
     MEASURE(feecdb_open_operator(e, FEECDB_GAUSS, 1, FEECDB_DOUBLE, 1, &op));
     MEASURE(feecdb_add_cells(op, &cell));
+    static double corners[64 * MOST_M];
+    for (int v = 0; v < feecdb_face_count(e, 0); v++)
+        for (int axis = 0; axis < feecdb_n(e); axis++)
+            corners[v * MOST_M + axis] = feecdb_vertices(e)[v * feecdb_n(e) + axis];
+    MEASURE(feecdb_add_straight_cells(op, &cell, corners));
     MEASURE(feecdb_apply_operator(op, 1, in, out));
     if (is_affordable) {
         MEASURE(feecdb_operator_diagonal(op, out));

@@ -22,7 +22,13 @@ from feecdb.assembly.spaces.core import SpaceCore
 from feecdb.assembly.spaces.quadrature_points import PointwiseCoefficient
 from feecdb.calculus.indices import compound
 from feecdb.calculus.quadrature import ProductRule, check_degree, check_kind, quadrature
-from feecdb.element.batch_kernels import FULL_BATCH, OperatorKernel, check_tables, open_operator
+from feecdb.element.batch_kernels import (
+    FULL_BATCH,
+    OperatorKernel,
+    check_tables,
+    computes_geometry,
+    open_operator,
+)
 from feecdb.element.core import core_of
 from feecdb.element.maps import proxy_matrix, volumes
 from feecdb.errors import InvalidArgument
@@ -36,7 +42,7 @@ _PLACE_IN_BATCH = re.compile(r"(?:in cell|at index) (\d+)(?:, \d+)?")
 class CellBatch(NamedTuple):
     """Some cells' arrays, with the axes that `OperatorKernel` states."""
 
-    jacobians: Array
+    geometry: Array
     vertex_ids: Array
     mass: Array | None
     stiffness: Array | None
@@ -47,7 +53,7 @@ class CellBatch(NamedTuple):
         real = [None if values is None else doubles(values.real) for values in both]
         imaginary = [doubles(values.imag) if _is_complex(values) else None for values in both]  # type: ignore[union-attr]
         parts = [real, imaginary] if any(map(_is_complex, both)) else [real]
-        return [CellBatch(self.jacobians, self.vertex_ids, *part) for part in parts]
+        return [CellBatch(self.geometry, self.vertex_ids, *part) for part in parts]
 
 
 def _is_complex(values: Array | None) -> bool:
@@ -64,6 +70,17 @@ class Region(NamedTuple):
     is_curved: bool
     mass: Coefficient | None
     stiffness: Coefficient | None
+    #: Whether its batches have the cells' vertices in place of their Jacobians.
+    has_vertices: bool = False
+
+    def by_vertices(self) -> Region:
+        """Give the cells by their vertices, if an operator then computes their D as it goes."""
+        block, element = self.part.block, self.part.element
+        is_straight = self.is_curved and block.degree == 1
+        needs_jacobians = element.proxy == "scalar"
+        if not is_straight or needs_jacobians:
+            return self
+        return self._replace(has_vertices=computes_geometry(block.cell, self.part.mesh.m))
 
     def open_kernel(
         self, reals: Any = float, size: int = 0, *, for_matrices: bool = False
@@ -80,12 +97,13 @@ class Region(NamedTuple):
     def numbers_per_cell(self) -> int:
         """Bound the size of one cell's D, or of the arrays that it is made from."""
         element, m = self.part.element, self.part.mesh.m
-        is_pointwise = self.is_curved or any(
+        is_pointwise = (self.is_curved and not self.has_vertices) or any(
             isinstance(coefficient, FunctionCoefficient | PointwiseCoefficient)
             for coefficient in (self.mass, self.stiffness)
         )
         widths = math.comb(m, element.k), math.comb(m, element.k + 1)
-        return (len(self.points) if is_pointwise else 1) * sum(width**2 for width in widths)
+        entries = (len(self.points) if is_pointwise else 1) * sum(width**2 for width in widths)
+        return entries + self.has_vertices * 2 * m * len(element.cell.vertices)
 
     def batches(self, cells: Array, more_numbers_each: int) -> Iterator[Array]:
         """Cut some of the cells into batches that stay in the cache, and fill the vector lanes."""
@@ -118,7 +136,10 @@ class Region(NamedTuple):
     def batch(self, cells: Array) -> CellBatch:
         """Evaluate the geometry and the coefficients on some of the cells."""
         block = self.part.block
-        jacobians = doubles(block.jacobians(self.points, cells))
+        if self.has_vertices:
+            geometry = doubles(block.vertices[block.cells[cells]])
+        else:
+            geometry = doubles(block.jacobians(self.points, cells))
         numbers = block.numbers.start + cells
         x = None
         evaluated: list[Array | None] = []
@@ -133,8 +154,8 @@ class Region(NamedTuple):
                 values = coefficient.on_cells(numbers)
             else:
                 values = coefficient.on_cells(numbers)[:, None]
-            evaluated.append(self._on_components(values, bool(d), jacobians, cells))
-        return CellBatch(jacobians, block.vertex_ids[cells], *evaluated)
+            evaluated.append(self._on_components(values, bool(d), geometry, cells))
+        return CellBatch(geometry, block.vertex_ids[cells], *evaluated)
 
     def _on_components(self, values: Array, d: bool, jacobians: Array, cells: Array) -> Array:
         """Turn a coefficient of the vector proxy into one of the form's components."""

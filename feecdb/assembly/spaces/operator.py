@@ -94,7 +94,8 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
         reals, threads = real_type(dtype), whole_number("threads", threads, 1, _MOST_THREADS)
         self._q, self._conjugate_q = space.prolongation, space.prolongation.conjugate()
         self._fixed = _checked_dofs(fixed, self._q.dim)
-        _check_size(space, regions, reals, threads)
+        kept = [region.by_vertices() for region in regions]
+        _check_size(space, kept, reals, threads)
         self._real_part = _RealSum(space.dim, reals, threads)
         self._imaginary_part = _RealSum(space.dim, reals, threads)
         #: Pairs of the user's DOFs and what their diagonal entries gain from their own copies.
@@ -102,12 +103,12 @@ class MatrixFreeOperator(LinearOperator):  # type: ignore[misc]
 
         self._largest_entry = 0.0
         is_left_out = np.isin(self._q.numbers(np.arange(space.dim)), self._fixed)
-        for region in regions:
+        for region in kept:
             for thread, cells in enumerate(np.array_split(region.cells, threads)):
                 for batch in region.batches(cells, region.part.element.dim):
                     self._add_cells(region, batch, is_left_out, thread)
-            if space.mesh.periods:
-                self._self_couplings += self._find_self_couplings(region)
+        for region in regions if space.mesh.periods else ():
+            self._self_couplings += self._find_self_couplings(region)
         if reals == np.float32:
             check_single_precision(self._largest_entry)
         has_complex_phases = space.phases is not None and np.iscomplexobj(space.phases)

@@ -4,6 +4,8 @@
 
 #include "indices.h"
 
+#include <math.h>
+
 /* The determinant of some rows and columns, by Laplace's expansion: integers stay exact. */
 INTERNAL double minor_of(const double *matrix, int width, axis_set rows, axis_set columns);
 
@@ -15,6 +17,13 @@ static inline double dot(const double *a, const double *b, int count) {
     for (int i = 0; i < count; i++)
         sum += a[i] * b[i];
     return sum;
+}
+
+static inline double largest_size(const double *numbers, size_t count) {
+    double largest = 0;
+    for (size_t i = 0; i < count; i++)
+        largest = fabs(numbers[i]) > largest ? fabs(numbers[i]) : largest;
+    return largest;
 }
 
 /* An entry of an array that holds floats or doubles. */

@@ -5,6 +5,7 @@
 
 #include "compiler.h"
 
+#include <math.h>
 #include <string.h>
 
 /* On Windows GCC spills AVX registers to slots that are not aligned (its bug 54412). That is safe
@@ -66,6 +67,22 @@ static ALWAYS_INLINE portable_floats load_floats(const float *address) {
 
 static ALWAYS_INLINE void store_floats(float *address, portable_floats vector) {
     memcpy(address, &vector, sizeof vector);
+}
+
+static ALWAYS_INLINE portable_doubles magnitude_doubles(portable_doubles vector) {
+    double lanes[PORTABLE_DOUBLES];
+    store_doubles(lanes, vector);
+    UNROLLED_FOR (int lane = 0; lane < PORTABLE_DOUBLES; lane++)
+        lanes[lane] = fabs(lanes[lane]);
+    return load_doubles(lanes);
+}
+
+static ALWAYS_INLINE portable_floats magnitude_floats(portable_floats vector) {
+    float lanes[PORTABLE_FLOATS];
+    store_floats(lanes, vector);
+    UNROLLED_FOR (int lane = 0; lane < PORTABLE_FLOATS; lane++)
+        lanes[lane] = fabsf(lanes[lane]);
+    return load_floats(lanes);
 }
 
 #endif

@@ -7,8 +7,9 @@
  *   VERSION(name)          this version's name for a function, such as name_avx2_double
  *   TARGET                 the attribute that allows its instructions
  *   REAL                   double or float
- *   VECTOR, WIDTH          a register of WIDTH such numbers, with +, - and *
+ *   VECTOR, WIDTH          a register of WIDTH such numbers, with +, -, * and /
  *   LOAD, STORE, SPLAT     moves, with no need of alignment
+ *   MAGNITUDE(x)           |x|
  *   MULTIPLY_ADD(a, b, c)  a * b + c, with one rounding except in the portable version */
 
 #if REAL_BITS == 64
@@ -32,6 +33,7 @@
 #define LOAD load_doubles
 #define STORE store_doubles
 #define SPLAT splat_doubles
+#define MAGNITUDE magnitude_doubles
 #define MULTIPLY_ADD(a, b, c) ((a) * (b) + (c))
 #elif VECTOR_BITS == 128 && REAL_BITS == 32
 #define VERSION(name) name##_portable_float
@@ -40,6 +42,7 @@
 #define LOAD load_floats
 #define STORE store_floats
 #define SPLAT splat_floats
+#define MAGNITUDE magnitude_floats
 #define MULTIPLY_ADD(a, b, c) ((a) * (b) + (c))
 #elif VECTOR_BITS == 256 && REAL_BITS == 64
 #define VERSION(name) name##_avx2_double
@@ -48,6 +51,7 @@
 #define LOAD _mm256_loadu_pd
 #define STORE _mm256_storeu_pd
 #define SPLAT _mm256_set1_pd
+#define MAGNITUDE(x) _mm256_max_pd(x, -(x))
 #define MULTIPLY_ADD _mm256_fmadd_pd
 #elif VECTOR_BITS == 256 && REAL_BITS == 32
 #define VERSION(name) name##_avx2_float
@@ -56,6 +60,7 @@
 #define LOAD _mm256_loadu_ps
 #define STORE _mm256_storeu_ps
 #define SPLAT _mm256_set1_ps
+#define MAGNITUDE(x) _mm256_max_ps(x, -(x))
 #define MULTIPLY_ADD _mm256_fmadd_ps
 #elif VECTOR_BITS == 512 && REAL_BITS == 64
 #define VERSION(name) name##_avx512_double
@@ -64,6 +69,7 @@
 #define LOAD _mm512_loadu_pd
 #define STORE _mm512_storeu_pd
 #define SPLAT _mm512_set1_pd
+#define MAGNITUDE(x) _mm512_max_pd(x, -(x))
 #define MULTIPLY_ADD _mm512_fmadd_pd
 #elif VECTOR_BITS == 512 && REAL_BITS == 32
 #define VERSION(name) name##_avx512_float
@@ -72,5 +78,6 @@
 #define LOAD _mm512_loadu_ps
 #define STORE _mm512_storeu_ps
 #define SPLAT _mm512_set1_ps
+#define MAGNITUDE(x) _mm512_max_ps(x, -(x))
 #define MULTIPLY_ADD _mm512_fmadd_ps
 #endif

@@ -9,4 +9,5 @@
 #undef LOAD
 #undef STORE
 #undef SPLAT
+#undef MAGNITUDE
 #undef MULTIPLY_ADD

@@ -56,8 +56,83 @@ static TARGET ALWAYS_INLINE void VERSION(strip_times_all)(struct contraction ste
     }
 }
 
+/* Multiplies one line by a folded matrix with a constant number of columns, whose inputs stay in
+ * registers. Where a row is paired with itself, the sum is stored last. */
+static TARGET ALWAYS_INLINE void VERSION(fold_line)(const struct folded_matrix *matrix, int width,
+                                                    VECTOR sign, bool adds, const REAL *in,
+                                                    REAL *out) {
+    VECTOR halves[TALLEST][2];
+    UNROLLED_FOR (int j = 0; j < width; j++) {
+        const VECTOR x = LOAD(in + matrix->columns.offsets[j][0]);
+        const VECTOR y = LOAD(in + matrix->columns.offsets[j][1]);
+        halves[j][0] = x;
+        halves[j][1] = y;
+        if (j < matrix->columns.mirrored) {
+            halves[j][0] = MULTIPLY_ADD(sign, y, x);
+            halves[j][1] = MULTIPLY_ADD(-sign, y, x);
+        }
+    }
+    const REAL *values = (const REAL *)matrix->values;
+    const int height = matrix->rows.count;
+    const int mirrored = matrix->rows.mirrored;
+    for (int i = 0; i < height; i++, values += 2 * width * WIDTH) {
+        VECTOR sums[2];
+        UNROLLED_FOR (int half = 0; half < 2; half++) {
+            sums[half] = LOAD(values + half * WIDTH) * halves[0][half];
+            UNROLLED_FOR (int j = 1; j < width; j++)
+                sums[half] = MULTIPLY_ADD(LOAD(values + (2 * j + half) * WIDTH), halves[j][half],
+                                          sums[half]);
+        }
+        VECTOR x = sums[0];
+        VECTOR y = sums[1];
+        if (i < mirrored) {
+            x = sums[0] + sums[1];
+            y = sums[0] - sums[1];
+        }
+        REAL *const to[] = {out + matrix->rows.offsets[i][0], out + matrix->rows.offsets[i][1]};
+        if (adds) {
+            x = x + LOAD(to[0]);
+            y = y + LOAD(to[1]);
+        }
+        STORE(to[1], y);
+        STORE(to[0], x);
+    }
+}
+
+static TARGET ALWAYS_INLINE void VERSION(fold_all)(struct contraction step, int width, bool adds,
+                                                   const REAL *in, REAL *out,
+                                                   struct lookahead *ahead) {
+    const VECTOR sign = SPLAT((REAL)step.folded->sign);
+    const size_t stride = step.after * WIDTH;
+    for (size_t b = 0; b < step.before; b++) {
+        for (size_t a = 0; a < stride; a += WIDTH) {
+            fetch_ahead(ahead);
+            VERSION(fold_line)(step.folded, width, sign, adds, in + a, out + a);
+        }
+        in += step.matrix.columns * stride;
+        out += step.matrix.rows * stride;
+    }
+}
+
+static TARGET NEVER_INLINE void VERSION(contract_folded)(const struct contraction *step,
+                                                         const REAL *in, REAL *out,
+                                                         struct lookahead *ahead) {
+    struct lookahead wanted = *ahead;
+    const int count = step->folded->columns.count;
+    UNROLLED_FOR (int width = 1; width <= TALLEST; width++)
+        if (width == count && step->adds)
+            VERSION(fold_all)(*step, width, true, in, out, &wanted);
+        else if (width == count)
+            VERSION(fold_all)(*step, width, false, in, out, &wanted);
+    *ahead = wanted;
+}
+
 static TARGET void VERSION(contract_batch)(const struct contraction *step, const void *in,
                                            void *out, struct lookahead *ahead) {
+    if (step->folded) {
+        VERSION(contract_folded)(step, (const REAL *)in, (REAL *)out, ahead);
+        return;
+    }
     struct lookahead wanted = *ahead; /* The compiler knows that no output overwrites a copy. */
     for (int s = 0; s < step->matrix.count; s++) {
         const struct strip strip = step->matrix.list[s];
@@ -70,19 +145,15 @@ static TARGET void VERSION(contract_batch)(const struct contraction *step, const
 
 /* ---- The matrices D at the points ----------------------------------------------------------- */
 
-static TARGET ALWAYS_INLINE VECTOR VERSION(scaled)(const REAL *scale, VECTOR value) {
-    if (scale)
-        return LOAD(scale) * value;
-    return value;
-}
+#include "trilinear_kernel.inc"
 
 /* Multiplies one register of each component, which lie `stride` numbers apart. */
 static TARGET ALWAYS_INLINE void VERSION(weigh_point)(int width, bool is_symmetric, bool transpose,
-                                                      const REAL *matrix, const REAL *scale,
+                                                      const REAL *matrix, VECTOR scale,
                                                       size_t lanes, size_t stride, REAL *values) {
     VECTOR components[MAX_COMPONENTS];
     for (int b = 0; b < width; b++)
-        components[b] = VERSION(scaled)(scale, LOAD(values + b * stride));
+        components[b] = scale * LOAD(values + b * stride);
     for (int a = 0; a < width; a++) {
         VECTOR sum = SPLAT(0);
         for (int b = 0; b < width; b++) {
@@ -95,12 +166,12 @@ static TARGET ALWAYS_INLINE void VERSION(weigh_point)(int width, bool is_symmetr
 }
 
 /* The same for the commonest case, written out. */
-static TARGET ALWAYS_INLINE void VERSION(weigh_vector)(const REAL *matrix, const REAL *scale,
+static TARGET ALWAYS_INLINE void VERSION(weigh_vector)(const REAL *matrix, VECTOR scale,
                                                        size_t lanes, size_t stride, REAL *values) {
     VECTOR u[3];
     VECTOR d[6];
     UNROLLED_FOR (int b = 0; b < 3; b++)
-        u[b] = VERSION(scaled)(scale, LOAD(values + b * stride));
+        u[b] = scale * LOAD(values + b * stride);
     UNROLLED_FOR (int entry = 0; entry < 6; entry++)
         d[entry] = LOAD(matrix + entry * lanes);
     STORE(values, MULTIPLY_ADD(d[0], u[0], MULTIPLY_ADD(d[1], u[1], d[2] * u[2])));
@@ -118,7 +189,9 @@ static TARGET void VERSION(weigh)(const struct metric *given, const void *entrie
         const REAL *first = (const REAL *)entries + lane;
         for (size_t p = 0; p < (size_t)metric.points; p++) {
             const REAL *matrix = metric.varies ? first + p * size : first;
-            const REAL *scale = metric.is_scaled ? first + size + p * lanes : NULL;
+            VECTOR scale = SPLAT(metric.weights ? (REAL)metric.weights[p] : 1);
+            if (metric.is_scaled)
+                scale = scale * LOAD(first + size + p * lanes);
             REAL *values = (REAL *)rows + p * lanes + lane;
             if (metric.width == 3 && metric.is_symmetric)
                 VERSION(weigh_vector)(matrix, scale, lanes, stride, values);
@@ -276,6 +349,7 @@ static const struct batch_kernel VERSION(batch_kernel) = {
     TALLEST,
     VERSION(contract_batch),
     VERSION(weigh),
+    VERSION(weigh_trilinear),
     VERSION(reflect),
     VERSION(gather),
     VERSION(scatter_add),

@@ -24,7 +24,7 @@ static ALWAYS_INLINE struct line next_line(const struct contraction *step, size_
 }
 
 static ALWAYS_INLINE void fetch_ahead(struct lookahead *ahead) {
-    for (size_t i = 0; i < ahead->pace && ahead->next != ahead->end; i++) {
+    for (size_t i = 0; ahead->next != ahead->end && i < ahead->pace; i++) {
         PREFETCH_TO_READ(ahead->next);
         ahead->next += CACHE_LINE;
     }

@@ -3,6 +3,7 @@
 #include "../base/indices.h"
 #include "../basis/factors.h"
 #include "../element.h"
+#include "layout.h"
 
 #include <float.h>
 #include <limits.h>
@@ -23,10 +24,40 @@ static struct factor_matrix *new_matrices(int count, size_t rows, int columns,
     return matrices;
 }
 
-static const struct factor_matrix *sample_at_points(const feecdb_element *element, int factor,
-                                                    const struct part *part, int kind,
-                                                    const struct sampling *sampling,
-                                                    struct allocation **memory) {
+static bool is_near_identity(const struct factor_matrix *matrix, double tolerance) {
+    bool is_near = matrix->rows == matrix->columns;
+    for (int e = 0; is_near && e < matrix->rows * matrix->columns; e++)
+        is_near = fabs(matrix->values[e] - (e % (matrix->columns + 1) == 0)) <= tolerance;
+    return is_near;
+}
+
+bool is_identity(const struct factor_matrix *matrix) { return is_near_identity(matrix, 0); }
+
+/* The derivatives of Lagrange's polynomials at their own nodes x, by the barycentric formula. */
+static const struct factor_matrix *differentiation_matrix(int count, const double *x,
+                                                          struct allocation **memory) {
+    const struct factor_matrix *matrix = new_matrices(1, count, count, memory);
+    double *products = ALLOCATE(memory, count, double);
+    if (!matrix || !products)
+        return NULL;
+    for (int i = 0; i < count; i++) {
+        products[i] = 1;
+        for (int j = 0; j < count; j++)
+            products[i] *= j == i ? 1 : x[i] - x[j];
+    }
+    for (int i = 0; i < count; i++)
+        for (int j = 0; j < count; j++) {
+            const double slope = j == i ? 0 : products[i] / products[j] / (x[i] - x[j]);
+            matrix->values[i * count + j] += slope;
+            matrix->values[i * count + i] -= slope;
+        }
+    return matrix;
+}
+
+static struct factor_matrix *sample_at_points(const feecdb_element *element, int factor,
+                                              const struct part *part, int kind,
+                                              const struct sampling *sampling,
+                                              struct allocation **memory) {
     const int form = kind == FEECDB_DU ? FEECDB_DU : FEECDB_U;
     const int width = binomial(part->modes.cell.n, part->k + form);
     int order[MAX_N] = {0};
@@ -45,13 +76,20 @@ static const struct factor_matrix *sample_at_points(const feecdb_element *elemen
         rule->count < INT_MAX ? new_matrices(width, rule->count, part->dim, memory) : NULL;
     for (size_t p = 0; matrices && p < rule->count; p++) {
         double x[MAX_N];
-        const double weight = rule_point(rule, p, x);
-        const double scale = sampling->kind == WEIGHTED_POINTS ? sqrt(weight) : 1;
+        rule_point(rule, p, x);
         tabulate_part_at(element, part, form, order, x, psi, values);
         for (int i = 0; i < part->dim; i++)
             for (int c = 0; c < width; c++)
-                matrices[c].values[p * part->dim + i] = scale * values[i * width + c];
+                matrices[c].values[p * part->dim + place_in_part(part, i)] = values[i * width + c];
     }
+    if (!matrices || part->modes.cell.n > 1)
+        return matrices;
+    /* Where the points are the nodes, all else is round-off. */
+    if (is_near_identity(matrices, 1e-13))
+        for (int e = 0; e < part->dim * part->dim; e++)
+            matrices->values[e] = e % (part->dim + 1) == 0;
+    if (kind != FEECDB_U && matrices->rows >= part->modes.count)
+        matrices->differentiation = differentiation_matrix(matrices->rows, rule->nodes[0], memory);
     return matrices;
 }
 
@@ -119,9 +157,9 @@ static void drop_cancelled_coefficients(struct factor_matrix *matrices, int widt
                 matrices[c].values[e] = 0;
 }
 
-static const struct factor_matrix *expand_in_modes(const feecdb_element *element, int factor,
-                                                   const struct part *part, int form,
-                                                   struct allocation **memory) {
+static struct factor_matrix *expand_in_modes(const feecdb_element *element, int factor,
+                                             const struct part *part, int form,
+                                             struct allocation **memory) {
     const struct panels *table = &part->forms[form];
     const int width = table->columns / part->dim;
     /* du lacks the highest modes. In a product, its terms share one grid with other tables. */
@@ -130,7 +168,7 @@ static const struct factor_matrix *expand_in_modes(const feecdb_element *element
     struct factor_matrix *matrices = new_matrices(width, rows, part->dim, memory);
     for (int column = 0; matrices && column < table->columns; column++) {
         const struct panel *panel = &table->list[column / PANEL];
-        double *values = matrices[column % width].values + column / width;
+        double *values = matrices[column % width].values + place_in_part(part, column / width);
         for (size_t e = 0; e < (size_t)panel->height; e++) {
             const size_t mode = panel->rows[e];
             const double coefficient = panel->values[e * PANEL + column % PANEL];
@@ -142,10 +180,10 @@ static const struct factor_matrix *expand_in_modes(const feecdb_element *element
     return matrices;
 }
 
-const struct factor_matrix *make_factor_table(const feecdb_element *element, int factor,
-                                              const struct part *part, int kind,
-                                              const struct sampling *sampling,
-                                              struct allocation **memory) {
+struct factor_matrix *make_factor_table(const feecdb_element *element, int factor,
+                                        const struct part *part, int kind,
+                                        const struct sampling *sampling,
+                                        struct allocation **memory) {
     if (sampling->kind == ORTHONORMAL_MODES)
         return expand_in_modes(element, factor, part, kind, memory);
     return sample_at_points(element, factor, part, kind, sampling, memory);

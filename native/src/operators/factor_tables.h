@@ -9,9 +9,8 @@
 /* What stands for a function on a cell. */
 enum samples_kind {
     AT_POINTS,
-    /* Each value has the root of its weight, so that sums of products are integrals. */
-    WEIGHTED_POINTS,
-    /* Coefficients of L2-orthonormal modes do the same, and are fewer. They count as points. */
+    /* Sums of products of coefficients of L2-orthonormal modes are integrals, with no weights.
+     * These are fewer than a rule's points, and count as points. */
     ORTHONORMAL_MODES
 };
 
@@ -24,17 +23,22 @@ struct sampling {
 struct factor_matrix {
     int rows, columns;
     double *values;
+    /* A derivative on an interval, at enough points, is the product of these two. The first takes
+     * the values at the points to the derivatives there. Otherwise both are NULL. */
+    const struct factor_matrix *differentiation, *of_values;
 };
 
 /* A table is of FEECDB_U, of FEECDB_DU, or of the derivative along axis i at PARTIAL_TABLE + i. */
 enum { PARTIAL_TABLE = 2, TABLE_KINDS = PARTIAL_TABLE + MAX_N };
 
+INTERNAL bool is_identity(const struct factor_matrix *matrix);
+
 INTERNAL bool has_orthonormal_modes(const feecdb_element *element);
 
 /* Gives one matrix for each component of a part on a factor, or NULL if there is no memory. */
-INTERNAL const struct factor_matrix *make_factor_table(const feecdb_element *element, int factor,
-                                                       const struct part *part, int kind,
-                                                       const struct sampling *sampling,
-                                                       struct allocation **memory);
+INTERNAL struct factor_matrix *make_factor_table(const feecdb_element *element, int factor,
+                                                 const struct part *part, int kind,
+                                                 const struct sampling *sampling,
+                                                 struct allocation **memory);
 
 #endif

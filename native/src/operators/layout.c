@@ -43,7 +43,8 @@ static int place_dofs(const feecdb_element *element, struct dof_block *blocks, i
         const int *functions = element->factor_functions + dof * element->positions;
         int place = 0;
         for (int q = 0; q < element->positions; q++)
-            place = place * blocks[b].parts[q]->dim + functions[q];
+            place =
+                place * blocks[b].parts[q]->dim + place_in_part(blocks[b].parts[q], functions[q]);
         places[dof] = blocks[b].first_row + place;
     }
     return count;

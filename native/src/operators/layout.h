@@ -13,6 +13,14 @@ struct dof_block {
     const struct part *parts[MAX_N];
 };
 
+/* A function's place along its factor. On an interval the second vertex's goes to the end, so that
+ * nodes are in the order of a rule's points. */
+static inline int place_in_part(const struct part *part, int function) {
+    if (part->modes.cell.n > 1 || part->k > 0 || function == 0)
+        return function;
+    return function == 1 ? part->dim - 1 : function - 1;
+}
+
 struct layout {
     const feecdb_element *element;
     const struct batch_kernel *kernel;

@@ -112,7 +112,7 @@ int feecdb_operator_matrices(feecdb_operator *op, const feecdb_cells *cells, dou
     struct cell_group *group = NULL;
     int status = check_precision(&op->layout, FEECDB_DOUBLE, __func__);
     if (status == FEECDB_OK)
-        status = prepare_group(op, cells, __func__, &group);
+        status = prepare_group(op, cells, NULL, __func__, &group);
     if (group) {
         status = fill_matrices(op, group, cells->count, out);
         free_group(group);

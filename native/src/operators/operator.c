@@ -114,13 +114,14 @@ static int store_lines(const struct layout *layout, struct cell_group *group) {
     return FEECDB_OK;
 }
 
-int feecdb_add_cells(feecdb_operator *op, const feecdb_cells *cells) {
+static int add_group(const char *function, feecdb_operator *op, const feecdb_cells *cells,
+                     const double *vertices) {
     if (!op || !cells || (cells->count && !cells->dofs))
-        return missing_argument(__func__);
+        return missing_argument(function);
     struct cell_group *group = NULL;
     int status = check_dofs(op, cells);
     if (status == FEECDB_OK)
-        status = prepare_group(op, cells, __func__, &group);
+        status = prepare_group(op, cells, vertices, function, &group);
     if (!group)
         return status;
     if (interleave_dofs(&op->layout, cells, group) || store_lines(&op->layout, group)) {
@@ -132,10 +133,29 @@ int feecdb_add_cells(feecdb_operator *op, const feecdb_cells *cells) {
     return FEECDB_OK;
 }
 
+int feecdb_add_cells(feecdb_operator *op, const feecdb_cells *cells) {
+    return add_group(__func__, op, cells, NULL);
+}
+
+int feecdb_add_straight_cells(feecdb_operator *op, const feecdb_cells *cells,
+                              const double *vertices) {
+    if (!op || !cells)
+        return missing_argument(__func__);
+    feecdb_cells straight = *cells;
+    straight.jacobians = NULL;
+    straight.is_curved = op->layout.element->cell.factor_count > 1;
+    return add_group(__func__, op, &straight, vertices);
+}
+
 void weigh_batch(const struct cell_group *group, size_t batch, bool transpose,
                  const struct batch_rows *work) {
     const struct layout *layout = work->layout;
     size_t row = batch * group->metric_rows;
+    if (group->metrics[FEECDB_U].is_trilinear || group->metrics[FEECDB_DU].is_trilinear) {
+        layout->kernel->weigh_trilinear(group->metrics, row_of(layout, group->entries, row),
+                                        transpose, layout->vectors, work->values);
+        return;
+    }
     for (int form = FEECDB_U; form <= FEECDB_DU; form++) {
         const struct metric *metric = &group->metrics[form];
         if (metric->width == 0)

@@ -2,7 +2,7 @@
  *
  * P gathers a cell's DOFs, T orients them, B evaluates u and du, and D holds the geometry and the
  * coefficients. See J. Brown and others, "libCEED: Fast algebra for high-order element-based
- * discretizations" (2021). Here B has the roots of the weights, so an affine cell has one D. */
+ * discretizations" (2021). */
 #ifndef FEECDB_OPERATORS_OPERATOR_H
 #define FEECDB_OPERATORS_OPERATOR_H
 
@@ -12,7 +12,7 @@ enum { FORM_SETS = 4 }; /* with the bit 1 << form for each of u and du */
 
 /* B for some of u and du, which is made when cells first need it. */
 struct shared_plan {
-    bool is_made;
+    bool is_made, is_by_modes;
     struct plan plan;
     double *columns; /* (dim, rows of B), once a cell's matrix has been asked for */
 };
@@ -41,6 +41,8 @@ struct feecdb_operator {
     const struct shape_generators *shapes;
     struct rule_choice rule;
     size_t points, size;
+    double *coordinates, *weights;          /* of the rule, once cells have needed its points */
+    int line_length;                        /* its points along the last axis */
     struct shared_plan plans[2][FORM_SETS]; /* by points or by modes */
     size_t work_rows;                       /* of the largest */
     struct cell_group *first, *last;
@@ -52,9 +54,20 @@ INTERNAL int open_operator(const feecdb_element *element, const struct rule_choi
 INTERNAL int open_basis(const feecdb_element *element, int quantity, const struct rule_choice *rule,
                         int precision, feecdb_basis **basis);
 
-/* Checks the user's cells, and prepares all but P. `*group` is NULL if they add nothing. */
-INTERNAL int prepare_group(feecdb_operator *op, const feecdb_cells *cells, const char *function,
-                           struct cell_group **group);
+/* Checks the user's cells, and prepares all but P. `*group` is NULL if they add nothing. Unless
+ * `vertices` is NULL, it takes the place of the cells' Jacobians. */
+INTERNAL int prepare_group(feecdb_operator *op, const feecdb_cells *cells, const double *vertices,
+                           const char *function, struct cell_group **group);
+
+/* The coefficient of a term, or NULL if the cells have no such term. */
+INTERNAL const feecdb_coefficient *term_of(const feecdb_operator *op, const feecdb_cells *cells,
+                                           int form);
+
+INTERNAL int check_coefficient(const feecdb_operator *op, const feecdb_cells *cells, int form);
+
+/* Fills in a group's D, once it has its B. */
+INTERNAL int store_metrics(const feecdb_operator *op, const feecdb_cells *cells,
+                           const double *vertices, struct cell_group *group);
 
 INTERNAL void free_group(struct cell_group *group);
 

@@ -4,13 +4,15 @@
 #include "../element.h"
 #include "strips.h"
 
+#include <float.h>
 #include <string.h>
 
 /* ---- Planning ------------------------------------------------------------------------------- */
 
 /* The terms of one block of DOFs form a tree. Its root is the DOFs, each step multiplies one axis
  * by a factor's matrix, and each leaf is a term's rows of B. Terms share their path for as long as
- * they have the same matrices. So steps add to their results in just two cases:
+ * they have the same matrices, and an identity on the way is no step. So steps add to their results
+ * in just two cases:
  *
  *   - forwards, a leaf adds if an earlier block has a term in the same rows of B;
  *   - backwards, the branches of a node are summed. The last one runs first, and the others add. */
@@ -49,14 +51,11 @@ static struct plan_step *add_step(struct planner *planner, const struct tensor *
     step->forward.after = source->size / step->forward.before / matrix->columns * layout->vectors;
     step->backward = step->forward;
 
-    const size_t width = matrix->columns;
-    const struct matrix_view plain = {
-        matrix->values, matrix->rows, matrix->columns, width, 1, sign};
-    const struct matrix_view turned = {
-        matrix->values, matrix->columns, matrix->rows, 1, width, sign};
+    const struct matrix_view table = {
+        matrix->values, matrix->rows, matrix->columns, (size_t)matrix->columns, 1, sign};
     planner->has_failed |=
-        !pack_strips(layout->kernel, plain, planner->memory, &step->forward.matrix) ||
-        !pack_strips(layout->kernel, turned, planner->memory, &step->backward.matrix);
+        !pack_table(layout->kernel, table, false, planner->memory, &step->forward) ||
+        !pack_table(layout->kernel, table, true, planner->memory, &step->backward);
     return step;
 }
 
@@ -93,53 +92,126 @@ struct subtree {
     int count, factor, left;
 };
 
-/* Takes the terms of the next branch out of a subtree. At the last factor, each term is a leaf. */
+/* Takes the terms of the next branch out of a subtree. A term is a leaf at the last factor, or once
+ * it is alone and only identities are left. */
 static struct subtree take_branch(struct subtree *tree, int factors) {
     const int count = tree->left == 1 ? 1 : gather_alike(tree->terms, tree->count, tree->factor);
+    bool is_leaf = count == 1;
+    for (int later = 1; later < tree->left; later++)
+        is_leaf &= is_identity(tree->terms->factors[(tree->factor + later) % factors]);
     const struct subtree branch = {tree->terms, count, (tree->factor + 1) % factors,
-                                   tree->left - 1};
+                                   is_leaf ? 0 : tree->left - 1};
     tree->terms += count;
     tree->count -= count;
     return branch;
 }
 
-static double count_multiplications(struct subtree tree, int factors, const struct tensor *node) {
-    double count = 0;
+/* Each result takes a multiplication for each column, and moving it costs about as much as four. */
+static double cost_of_step(const struct tensor *result, const struct factor_matrix *matrix) {
+    return (double)result->size * (matrix->columns + 4);
+}
+
+static double cost_of_subtree(struct subtree tree, int factors, const struct tensor *node) {
+    double cost = 0;
     while (tree.left > 0 && tree.count > 0) {
         const struct subtree branch = take_branch(&tree, factors);
         const struct factor_matrix *matrix = branch.terms->factors[tree.factor];
         const struct tensor child = multiplied(node, tree.factor, matrix, 0);
-        count += (double)node->size * matrix->rows + count_multiplications(branch, factors, &child);
+        cost += branch.left > 0 && is_identity(matrix) ? 0 : cost_of_step(&child, matrix);
+        cost += cost_of_subtree(branch, factors, &child);
     }
-    return count;
+    return cost;
 }
 
-/* Lists the steps depth first. The workspace is a stack, which is free from the row `vacant` on. */
+static struct plan_step *add_leaf(struct planner *planner, const struct tensor *node, int axis,
+                                  const struct factor_matrix *matrix,
+                                  const struct kronecker_term *term) {
+    struct plan_step *step =
+        add_step(planner, node, axis, matrix, term->sign, row_of_term(planner, term));
+    step->forward.adds = follows_another_block(&planner->plan->b, term);
+    return step;
+}
+
+/* Lists the steps depth first. The workspace is a stack, which is free from the row `vacant` on.
+ * If `is_shared`, later steps start from the same node too. */
 static void plan_subtree(struct planner *planner, struct subtree tree, const struct tensor *node,
-                         size_t vacant) {
+                         size_t vacant, bool is_shared) {
     struct plan *plan = planner->plan;
     if (vacant > plan->work_rows)
         plan->work_rows = vacant;
     while (tree.count > 0) {
         const struct subtree branch = take_branch(&tree, planner->layout->element->positions);
-        const struct kronecker_term *term = branch.terms;
-        const struct factor_matrix *matrix = term->factors[tree.factor];
-        struct plan_step *step = NULL;
+        const struct factor_matrix *matrix = branch.terms->factors[tree.factor];
+        const bool has_later_steps = is_shared || tree.count > 0;
         if (branch.left == 0) {
-            const size_t target = row_of_term(planner, term);
-            step = add_step(planner, node, tree.factor, matrix, term->sign, target);
-            step->forward.adds = follows_another_block(&plan->b, term);
+            add_leaf(planner, node, tree.factor, matrix, branch.terms)->backward.adds =
+                has_later_steps;
+        } else if (is_identity(matrix)) {
+            plan_subtree(planner, branch, node, vacant, has_later_steps);
         } else {
             const struct tensor child = multiplied(node, tree.factor, matrix, vacant);
-            step = add_step(planner, node, tree.factor, matrix, 1, vacant);
-            plan_subtree(planner, branch, &child, vacant + child.size);
+            add_step(planner, node, tree.factor, matrix, 1, vacant)->backward.adds =
+                has_later_steps;
+            plan_subtree(planner, branch, &child, vacant + child.size, false);
         }
-        const bool is_last_branch = tree.count == 0;
-        step->backward.adds = !is_last_branch;
     }
 }
 
-/* Plans the terms of one block, starting at the factor that makes them cheapest. */
+/* The collocation derivative is another tree. One path leads to u at the points, and from there
+ * each derivative is one step. The first term is u's own, if B has that. */
+static const struct factor_matrix *values_in(const struct kronecker_term *term, int factor) {
+    const struct factor_matrix *matrix = term->factors[factor];
+    return matrix->of_values ? matrix->of_values : matrix;
+}
+
+static int differentiated_factor(const struct kronecker_term *term, int factors) {
+    for (int factor = 0; factor < factors; factor++)
+        if (term->factors[factor]->of_values)
+            return factor;
+    return NO_AXIS;
+}
+
+/* It is infinite unless all factors are intervals with enough points. */
+static double cost_of_collocation(struct subtree tree, int factors, struct tensor node) {
+    double cost = 0;
+    for (int i = 0; i < factors; i++) {
+        const int factor = (tree.factor + i) % factors;
+        node = multiplied(&node, factor, values_in(tree.terms, factor), 0);
+        cost += cost_of_step(&node, values_in(tree.terms, factor));
+    }
+    for (const struct kronecker_term *term = tree.terms; term < tree.terms + tree.count; term++) {
+        const int factor = differentiated_factor(term, factors);
+        if (factor != NO_AXIS)
+            cost += cost_of_step(&node, term->factors[factor]->differentiation);
+        else if (term != tree.terms || term->quantity != FEECDB_U)
+            return DBL_MAX;
+    }
+    return cost;
+}
+
+static void plan_collocation(struct planner *planner, struct subtree tree, struct tensor node) {
+    const int factors = planner->layout->element->positions;
+    const bool has_u = tree.terms->quantity == FEECDB_U;
+    size_t vacant = planner->layout->element->dim + planner->plan->b.rows;
+    for (int i = 0; i < factors; i++) {
+        const int factor = (tree.factor + i) % factors;
+        const size_t target = has_u && i == factors - 1 ? row_of_term(planner, tree.terms) : vacant;
+        add_step(planner, &node, factor, values_in(tree.terms, factor), 1, target);
+        node = multiplied(&node, factor, values_in(tree.terms, factor), target);
+        vacant += target == vacant ? node.size : 0;
+    }
+    if (vacant > planner->plan->work_rows)
+        planner->plan->work_rows = vacant;
+    for (int t = has_u; t < tree.count; t++) {
+        const struct kronecker_term *term = &tree.terms[t];
+        const int factor = differentiated_factor(term, factors);
+        struct plan_step *step =
+            add_leaf(planner, &node, factor, term->factors[factor]->differentiation, term);
+        step->backward.adds = has_u || t < tree.count - 1;
+    }
+}
+
+/* Plans the terms of one block, with the tree and the first factor that make them cheapest. */
 static void plan_block(struct planner *planner, struct kronecker_term *terms, int count) {
     const feecdb_element *element = planner->layout->element;
     const int factors = element->positions;
@@ -150,16 +222,23 @@ static void plan_block(struct planner *planner, struct kronecker_term *terms, in
         dofs.size *= dofs.shape[factor];
     }
     struct subtree best = {terms, count, 0, factors};
-    double least = count_multiplications(best, factors, &dofs);
-    for (int first = 1; first < factors; first++) {
+    bool collocates = false;
+    double least = DBL_MAX;
+    for (int first = 0; first < factors; first++) {
         const struct subtree tree = {terms, count, first, factors};
-        const double cost = count_multiplications(tree, factors, &dofs);
-        if (cost < least) {
-            least = cost;
+        const double plain = cost_of_subtree(tree, factors, &dofs);
+        const double collocated =
+            factors == element->cell.n ? cost_of_collocation(tree, factors, dofs) : DBL_MAX;
+        if (plain < least || collocated < least) {
+            collocates = collocated < plain;
+            least = collocates ? collocated : plain;
             best = tree;
         }
     }
-    plan_subtree(planner, best, &dofs, element->dim + planner->plan->b.rows);
+    if (collocates)
+        plan_collocation(planner, best, dofs);
+    else
+        plan_subtree(planner, best, &dofs, element->dim + planner->plan->b.rows, false);
 }
 
 static void plan_product(struct planner *planner, struct allocation **temporary) {
@@ -181,7 +260,8 @@ static void plan_one_factor(struct planner *planner, struct allocation **tempora
     const struct kronecker_sum *b = &planner->plan->b;
     const int dim = planner->layout->element->dim;
     const struct factor_matrix whole = {
-        (int)b->rows, dim, (double *)allocate(temporary, b->rows, dim * sizeof(double))};
+        (int)b->rows, dim, (double *)allocate(temporary, b->rows, dim * sizeof(double)), NULL,
+        NULL};
     planner->has_failed = !whole.values;
     if (!whole.values || b->count == 0)
         return;
@@ -195,13 +275,14 @@ static void plan_one_factor(struct planner *planner, struct allocation **tempora
 }
 
 static size_t count_tiles(const struct contraction *contraction) {
-    return (contraction->before * contraction->after + 1) / 2 * contraction->matrix.count;
+    const size_t lines = contraction->before * contraction->after;
+    return contraction->folded ? lines : (lines + 1) / 2 * contraction->matrix.count;
 }
 
 int make_plan(const struct layout *layout, const struct kronecker_sum *b,
               struct allocation **memory, struct plan *plan) {
     const feecdb_element *element = layout->element;
-    const size_t most_steps = (size_t)b->count * element->positions;
+    const size_t most_steps = (size_t)b->count * (element->positions + 1);
     plan->b = *b;
     plan->step_count = 0;
     plan->steps = ALLOCATE(memory, most_steps, struct plan_step);

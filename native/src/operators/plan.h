@@ -2,6 +2,7 @@
  *
  * A Kronecker product is applied one factor after another, and terms that begin with the same
  * factors share that work. The transposed contractions, in reverse order, give the transpose of B.
+ * On cubes, derivatives may instead be taken from the values at the points, if that is cheaper.
  * See S. A. Orszag, "Spectral methods for problems in complex geometries" (1980). */
 #ifndef FEECDB_OPERATORS_PLAN_H
 #define FEECDB_OPERATORS_PLAN_H

@@ -21,10 +21,6 @@ struct cutting {
     int *order;         /* (row): those of earlier strips come first */
 };
 
-static double view_entry(const struct matrix_view *matrix, size_t row, size_t column) {
-    return matrix->sign * matrix->values[row * matrix->row_stride + column * matrix->column_stride];
-}
-
 /* Adds neighbouring bits, then pairs, then groups of four, and then all bytes at once. */
 static int count_bits(uint64_t word) {
     word -= word >> 1 & 0x5555555555555555U;

@@ -14,8 +14,16 @@ struct matrix_view {
     double sign;
 };
 
-/* Returns false if there is no memory. */
+static inline double view_entry(const struct matrix_view *matrix, size_t row, size_t column) {
+    return matrix->sign * matrix->values[row * matrix->row_stride + column * matrix->column_stride];
+}
+
+/* Both return false if there is no memory. */
 INTERNAL bool pack_strips(const struct batch_kernel *kernel, struct matrix_view matrix,
                           struct allocation **memory, struct strips *strips);
+
+/* Packs a table (point, function) or its transpose, and folds it if it has a mirror's symmetry. */
+INTERNAL bool pack_table(const struct batch_kernel *kernel, struct matrix_view table,
+                         bool transpose, struct allocation **memory, struct contraction *step);
 
 #endif

@@ -25,9 +25,13 @@ int quantity_width(const feecdb_element *element, int quantity) {
 static const struct factor_matrix *find_factor(struct term_maker *maker, int factor,
                                                const struct part *part, int kind, axis_set piece) {
     const struct factor_matrix **table = &maker->tables[factor][part->k][kind];
-    if (!*table)
-        *table = make_factor_table(maker->layout->element, factor, part, kind, maker->sampling,
-                                   maker->memory);
+    if (!*table) {
+        struct factor_matrix *made = make_factor_table(maker->layout->element, factor, part, kind,
+                                                       maker->sampling, maker->memory);
+        if (made && made->differentiation)
+            made->of_values = find_factor(maker, factor, part, FEECDB_U, (axis_set)part->k);
+        *table = made;
+    }
     int numbers[1 << MAX_N];
     number_alternators(part->modes.cell.n, numbers);
     return *table ? *table + numbers[piece] : NULL;
@@ -120,7 +124,8 @@ static const struct factor_matrix *hadamard_product(const struct factor_matrix *
         return NULL;
     for (size_t i = 0; i < size; i++)
         values[i] = a->values[i] * b->values[i];
-    *product = *a;
+    product->rows = a->rows;
+    product->columns = a->columns;
     product->values = values;
     return product;
 }
