@@ -44,7 +44,10 @@ SECTIONS = {
     "exact": builds.beside_symfem,
     "sweep": builds.sweep,
     "growth": builds.growth,
-    "operators": operators.run,
+    "laplace": operators.laplace,
+    "hexahedra": operators.hexahedra,
+    "tetrahedra": operators.tetrahedra,
+    "operators": operators.other_uses,
     "assembly": assembly.run,
     "meshes": meshes.run,
     "solve": solvers.time_to_solution,
@@ -64,7 +67,7 @@ if unknown := set(options.sections) - set(SECTIONS):
     parser.error(f"unknown section {unknown.pop()}: choose from {', '.join(SECTIONS)}")
 
 packages = ("feecdb", "numpy", "h5py", "python-flint", "fenics-basix", "firedrake-fiat", "symfem")
-packages += ("ngsolve", "mfem")
+packages += ("ngsolve", "mfem", "libceed")
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 print(describe_kernel())
 print(", ".join(f"{name} {version(name)}" for name in packages))

@@ -1,4 +1,4 @@
-"""The same operators in MFEM and NGSolve, each checked against ours.
+"""The same operators in libCEED, MFEM and NGSolve, each checked against ours.
 
 The bases differ, so the check compares the energy of a linear field, which both spaces hold.
 """
@@ -8,11 +8,13 @@ import os
 import sys
 from functools import cache, partial
 
+import libceed
 import mfem.ser as mfem
 import netgen.meshing
 import ngsolve
 import numpy as np
 from netgen.occ import unit_cube
+from numpy.lib.stride_tricks import sliding_window_view
 
 import feecdb
 from feecdb.assembly import Mesh, Space
@@ -159,3 +161,52 @@ def ngsolve_products(space, ours, their_space):
             products.append(partial(operator.Mult, x, y))
     assert products
     return products
+
+
+def libceed_product(space, ours, points, rule):
+    """Give libCEED's product with Laplace's operator on our hexahedra.
+
+    It has its own geometric factors, and numbers the DOFs along the lattice, as its examples do.
+    """
+    r, cells = space.element.r, len(space.dof_map)
+    divisions = round(cells ** (1 / 3))
+    in_their_order = np.lexsort(Mesh.box("hexahedron", divisions).vertices.T)
+    vertices = space.mesh.vertices[in_their_order]
+    kind = libceed.GAUSS_LOBATTO if rule == "lobatto" else libceed.GAUSS
+
+    def lattice_numbers(degree):
+        side = degree * divisions + 1
+        windows = sliding_window_view(np.arange(side**3).reshape([side] * 3), [degree + 1] * 3)
+        return windows[::degree, ::degree, ::degree].astype(np.int32).ravel()
+
+    ceed = libceed.Ceed("/cpu/self")  # Its fastest back end, which on x86-64 is avx/blocked.
+    active, none = libceed.VECTOR_ACTIVE, libceed.BASIS_NONE
+    of_x = ceed.ElemRestriction(cells, 8, 3, len(vertices), vertices.size, lattice_numbers(1))
+    of_u = ceed.ElemRestriction(cells, (r + 1) ** 3, 1, 1, space.dim, lattice_numbers(r))
+    size, strides = 6 * cells * points**3, np.array([1, points**3, 6 * points**3], np.int32)
+    of_d = ceed.StridedElemRestriction(cells, points**3, 6, size, strides)
+    x_basis = ceed.BasisTensorH1Lagrange(3, 3, 2, points, kind)
+    u_basis = ceed.BasisTensorH1Lagrange(3, 1, r + 1, points, kind)
+    coordinates, d = ceed.Vector(vertices.size), ceed.Vector(size)
+    coordinates.set_array(vertices.T.ravel())
+    build = ceed.Operator(ceed.QFunctionByName("Poisson3DBuild"))
+    build.set_field("dx", of_x, x_basis, active)
+    build.set_field("weights", libceed.ELEMRESTRICTION_NONE, x_basis, libceed.VECTOR_NONE)
+    build.set_field("qdata", of_d, none, active)
+    build.apply(coordinates, d)
+    laplace = ceed.Operator(ceed.QFunctionByName("Poisson3DApply"))
+    laplace.set_field("du", of_u, u_basis, active)
+    laplace.set_field("qdata", of_d, none, d)
+    laplace.set_field("dv", of_u, u_basis, active)
+
+    nodes = feecdb.quadrature("hexahedron", 2 * r - 1, "lobatto")[0][:, ::-1]
+    corner_functions = feecdb.get("Q-", 3, 0, 1).tabulate(nodes)[0, :, :, 0]
+    field = np.empty(space.dim)
+    corners = vertices[lattice_numbers(1), 0].reshape(cells, 8)
+    field[lattice_numbers(r)] = (corners @ corner_functions.T).ravel()
+    x, y = ceed.Vector(space.dim), ceed.Vector(space.dim)
+    x.set_array(field)
+    laplace.apply(x, y)
+    with y.array_read() as loads:
+        assert np.isclose(field @ loads, energy(space, ours), rtol=1e-8)
+    return partial(laplace.apply, x, y)

@@ -1,6 +1,5 @@
-"""Matrix-free operators, for stiffness plus mass, beside MFEM's and NGSolve's."""
+"""Matrix-free operators, beside those of libCEED, MFEM and NGSolve."""
 
-import math
 import os
 from functools import cache, partial
 from unittest import mock
@@ -17,6 +16,7 @@ from feecdb.element.parts import read_parts
 from feecdb.errors import size_text
 
 LEAST_DOFS = 300_000
+LEAST_ON_HEXAHEDRA = 400_000
 
 
 def product(operator):
@@ -42,15 +42,9 @@ def shares(flops, size, seconds):
     ]
 
 
-def flops_on_hexahedron(k, r, points):
-    """Count the contractions of B and Bᵀ, whose terms share their first factors, and D."""
-    q = points
-    multiply_adds = {
-        0: 2 * (r + 1) ** 3 * q + 3 * (r + 1) ** 2 * q**2 + 4 * (r + 1) * q**3,
-        1: 3 * (r * (r + 1) ** 2 * q + 2 * (r + 1) ** 2 * q**2 + 3 * (r + 1) * q**3),
-        2: 3 * (r**2 * (r + 1) * q + r * (r + 1) * q**2 + 2 * (r + 1) * q**3),
-    }[k]
-    return 2 * (2 * multiply_adds + q**3 * (math.comb(3, k) ** 2 + math.comb(3, k + 1) ** 2))
+def with_avx2(space):
+    with mock.patch.dict(os.environ, FEECDB_KERNEL="avx2"):
+        return space.operator(1, 1)
 
 
 def flops_in_modes(element):
@@ -59,32 +53,63 @@ def flops_in_modes(element):
     return 4 * (np.count_nonzero(part.coefficients) + np.count_nonzero(part.d_coefficients))
 
 
-def box_with_enough_dofs(cell, key, bend):
+def box_with_enough_dofs(cell, key, bend, least=LEAST_DOFS, variant="moments"):
     """Give the least box whose space has enough DOFs."""
-    element = feecdb.get(*key)
-    divisions = 2
-    while Space(Mesh.box(cell, divisions), element).dim < LEAST_DOFS:
+    element = feecdb.get(*key, variant=variant)
+    # A box has fewer DOFs than its cells have between them.
+    divisions = int((least / element.dim / len(Mesh.box(cell, 1).cells)) ** (1 / 3))
+    while Space(Mesh.box(cell, divisions), element).dim < least:
         divisions += 1
     return Space(peers.moved_along_x(Mesh.box(cell, divisions), bend / divisions), element)
 
 
-def hexahedra():
-    columns = "feecdb", "MFEM", "speed-up", "AVX2", "of peak flops", "of peak bandwidth"
+def trilinear(k, r, variant="moments"):
+    return box_with_enough_dofs("hexahedron", ("Q-", 3, k, r), 0.1, LEAST_ON_HEXAHEDRA, variant)
+
+
+def laplace():
+    """CEED's benchmark problems 3 and 5, beside libCEED."""
+    for name, extra, rule, variant, target in (
+        ("BP3, r + 2 Gauss points", 2, "gauss", "moments", 4),
+        ("BP5, r + 1 Gauss–Lobatto points", 1, "lobatto", "spectral", 2.5),
+    ):
+        columns = "element", "feecdb", "libCEED", "speed-up"
+        table(f"Laplace, {name} an axis: millions of DOFs a second", *columns)
+        for r in range(3, 9):
+            space = trilinear(0, r, variant)
+            ours = space.operator(stiffness=1, rule=rule)
+            theirs = peers.libceed_product(space, ours, r + extra, rule)
+            times = best_times(product(ours), theirs, rounds=5)
+            ratio = speed_up(f"Laplace, {name[:3]}", *times, target)
+            row(space.element.key, *(rate(space, time) for time in times), ratio)
+
+
+def beside_mfem():
+    columns = "feecdb", "MFEM", "speed-up", "AVX2"
     table(
         "Trilinear hexahedra, r + 2 points an axis: millions of DOFs a second", "element", *columns
     )
     for k in 1, 0, 2:
         for r in 2, 3, 4, 6, 8:
-            space = box_with_enough_dofs("hexahedron", ("Q-", 3, k, r), 0.1)
-            ours, size = memory_growth(partial(space.operator, 1, 1, degree=2 * r + 2))
-            with mock.patch.dict(os.environ, FEECDB_KERNEL="avx2"):
-                narrow = space.operator(1, 1, degree=2 * r + 2)
+            space = trilinear(k, r)
+            ours, narrow = space.operator(1, 1), with_avx2(space)
             theirs = peers.mfem_product(space, ours, degree=2 * r + 2)
             times = best_times(product(ours), theirs, product(narrow), rounds=5)
-            ratio = speed_up(f"operator, hexahedra, k = {k}", *times[:2], 5 if k == 1 else 4)
-            flops = len(space.dof_map) * flops_on_hexahedron(k, r, r + 2)
+            target = 8 if k and r >= 3 else 4
+            ratio = speed_up(f"operator, hexahedra, k = {k}", *times[:2], target)
             rates = [rate(space, time) for time in times]
-            row(space.element.key, *rates[:2], ratio, rates[2], *shares(flops, size, times[0]))
+            row(space.element.key, *rates[:2], ratio, *rates[2:])
+
+
+def unequal_degrees():
+    columns = "cells", "Q- 3 1 4", "Q- 3 1 4x4x2", "cost of a DOF, for at most 1.25"
+    table("A degree for each axis: millions of DOFs a second", *columns)
+    for kind, bend in ("affine", 0), ("trilinear", 0.1):
+        keys = ("Q-", 3, 1, 4), ("Q-", 3, 1, (4, 4, 2))
+        spaces = [box_with_enough_dofs("hexahedron", key, bend, LEAST_ON_HEXAHEDRA) for key in keys]
+        times = best_times(*(product(space.operator(1, 1)) for space in spaces), seconds=2)
+        equal, unequal = (time / space.dim for time, space in zip(times, spaces, strict=True))
+        row(kind, *map(rate, spaces, times), f"{unequal / equal:.2f}")
 
 
 def affine_tetrahedra():
@@ -93,8 +118,7 @@ def affine_tetrahedra():
     for r in 2, 3, 4, 6:
         space, their_space = peers.tetrahedra(r, LEAST_DOFS)
         ours, matrix = space.operator(1, 1), space.matrix(1, 1)
-        with mock.patch.dict(os.environ, FEECDB_KERNEL="avx2"):
-            narrow = space.operator(1, 1)
+        narrow = with_avx2(space)
         assert np.allclose(product(ours)(), product(matrix)(), rtol=1e-9, atol=1e-6)
         theirs = peers.ngsolve_products(space, ours, their_space)
         time, assembled, avx2, *their_times = best_times(
@@ -204,12 +228,19 @@ def growth():
             row(space.element.key, f"{space.dim:,}", *each, f"{size / space.dim:.0f}")
 
 
-def run():
+def hexahedra():
+    beside_mfem()
+    unequal_degrees()
+
+
+def tetrahedra():
     flops, bandwidth = peaks()
     print(f"\nPeaks of one core: {flops / 1e9:.0f} Gflop/s and {bandwidth / 1e9:.0f} GB/s")
-    hexahedra()
     affine_tetrahedra()
     curved_tetrahedra()
+
+
+def other_uses():
     other_cells()
     building_block()
     precision_and_threads()

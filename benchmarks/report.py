@@ -10,6 +10,7 @@ from matplotlib.ticker import LogLocator
 #: The rows of the README's plot, by how their groups' names start.
 HEADLINES = {
     "solve on tetrahedra": "curl-curl from mesh to solution, tetrahedra, beside NGSolve",
+    "Laplace": "matrix-free Laplacian, trilinear hexahedra, beside libCEED",
     "operator, hexahedra": "matrix-free operator, trilinear hexahedra, beside MFEM",
     "operator, affine": "matrix-free operator, affine tetrahedra, beside NGSolve",
     "operator, curved": "matrix-free operator, curved tetrahedra, beside NGSolve",
