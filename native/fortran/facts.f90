@@ -127,9 +127,11 @@
   type(feecdb_sparse) function feecdb_derivative_matrix(e) result(matrix)
     type(feecdb_element), intent(in) :: e
     type(c_sparse), pointer :: found
+    type(c_ptr) :: address
     integer :: entries
-    if (.not. c_associated(c_derivative_matrix(e%handle))) return
-    call c_f_pointer(c_derivative_matrix(e%handle), found)
+    address = c_derivative_matrix(e%handle)
+    if (.not. c_associated(address)) return
+    call c_f_pointer(address, found)
     matrix%rows = found%rows
     matrix%columns = found%columns
     allocate(matrix%starts, source=copy_of_integers(found%starts, matrix%rows + 1) + 1)
