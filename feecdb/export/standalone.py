@@ -17,6 +17,7 @@ from feecdb.calculus.quadrature import Rule, check_degree, quadrature
 from feecdb.element.core import core_of
 from feecdb.element.element import Element
 from feecdb.errors import TooLarge, size_text
+from feecdb.export.credit import notices
 from feecdb.export.output import new_hdf5, replacing, write_in_slabs
 from feecdb.naming.table_sizes import has_dense_table, table_bytes
 from feecdb.records.record import Record
@@ -105,6 +106,9 @@ def write_with_tables(element: Element, path: str, degrees: Sequence[int], kind:
     _check_size(element, size)
 
     attributes, arrays = standalone(element)
+    shapes = {element.cell, *map(element.cell.face_shape, element.cell.faces(element.n - 1))}
+    if owed := {text for shape in shapes for rule in rules for text in notices(shape, rule)}:
+        attributes = {**attributes, "notice": " ".join(sorted(owed))}
     replaced = {dataset.name for dataset in added}
     kept = {name: array for name, array in arrays.items() if name not in replaced}
     size += sum(array.nbytes for array in kept.values())

@@ -80,6 +80,7 @@ class Page(BaseModel):
     """Some of the rows that match a search."""
 
     total: int
+    counts: str = Field(description="The variants and families that `total` counts.")
     offset: int
     limit: int
     items: list[IndexRow]  # type: ignore[valid-type]

@@ -57,7 +57,8 @@ async def search(service: Served, query: Annotated[models.Search, Query()]) -> A
         items = [row._asdict() for row in shown]  # So that `Row(**item)` goes on working.
     else:
         items = [row._asdict() | {"variant": row.variant} for row in shown]
-    return {"total": len(rows), "offset": offset, "limit": limit, "items": items}
+    counts = f"variant={','.join(query.variant)} family={','.join(chosen.names)}"
+    return {"total": len(rows), "counts": counts, "offset": offset, "limit": limit, "items": items}
 
 
 @router.get(ELEMENT, response_model=models.Description)

@@ -239,7 +239,8 @@ def test_each_count_says_what_it_counts(page, mixed):
     assert re.search("1 of those .* /v1/elements", banner)
     page.goto(mixed.url)
     expect(page.locator(".lead")).to_contain_text(re.compile("^4 elements.*variants are not"))
-    assert mixed("GET", "/v1/elements").json()["total"] == 1
+    found = mixed("GET", "/v1/elements").json()
+    assert (found["total"], found["counts"]) == (1, "variant=moments family=P-,P,Q-,S,S-,W-")
 
 
 def test_the_link_to_the_manual(page, mixed):

@@ -3,6 +3,7 @@
 import re
 from importlib.metadata import distribution
 
+import h5py
 import pytest
 from modepy.quadrature import jaskowiec_sukumar_tet_data as their_data
 from support.custom import defined
@@ -62,3 +63,20 @@ def test_source_credits_just_the_rules_that_it_holds(key, degree, rule, expected
 def test_in_every_language(language):
     source = as_source(defined("mini"), language, "element", 6, "compact").decode("ascii")
     assert MODEPY in prose(source)
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("P 3 0 1 --rule compact", ["Sukumar", "Gimbutas"]),
+        ("Y- 3 0 1 --rule compact", ["Gimbutas"]),
+        ("P 1 0 1 --rule compact", []),
+        ("P 3 0 1", []),
+    ],
+)
+def test_exported_tables_on_the_cell_and_its_facets(cli, words, expected):
+    assert not cli(f"get {words} --quadrature-degree 16 -o tables.h5").status
+    with h5py.File("tables.h5") as file:
+        notice = str(file.attrs.get("notice"))
+    assert [name for name in ("Sukumar", "Gimbutas") if name in notice] == expected
+    assert feecdb.load("tables.h5").r == 1
