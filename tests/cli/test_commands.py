@@ -248,14 +248,16 @@ def test_populate(cli, root):
 def test_a_terminal_gets_a_bar(root):
     ours, theirs = pty.openpty()
     command = [*FEECDB, "populate", "--family", "P", "-n", "1", "--max-r", "1", "--store", root]
-    subprocess.run(
-        command, stderr=theirs, stdout=subprocess.DEVNULL, check=True, env=environment(TERM="xterm")
+    # A terminal's buffer is small, so it must be read while the command runs.
+    process = subprocess.Popen(
+        command, stderr=theirs, stdout=subprocess.DEVNULL, env=environment(TERM="xterm")
     )
     os.close(theirs)
     shown = ""
     with open(ours, errors="replace") as terminal, contextlib.suppress(OSError):
         while character := terminal.read(1):
             shown += character
+    assert process.wait() == 0
     assert "━━━" in shown
     assert "3/3 elements" in shown
 
@@ -274,5 +276,6 @@ def test_an_exported_file_alone_gives_stokes_theorem(cli, options):
         traces = [file[f"traces/{degree}/{facet}"] for facet in range(5)]
         fluxes = [trace["weights"][()] @ trace["values"][..., 0] for trace in traces]
         table = file[f"tables/{degree}"]
-        assert np.allclose(signs @ fluxes, table["weights"][()] @ table["d"][..., 0], atol=1e-14)
+        integrals = table["weights"][()] @ table["d"][..., 0]
+        assert np.allclose(signs @ fluxes, integrals, rtol=0, atol=1e-14)
         assert np.abs(fluxes).max() > 0.5

@@ -33,7 +33,7 @@ def results(*command, **settings):
 
 @pytest.fixture(scope="module")
 def expected(dumps, tmp_path_factory):
-    """The portable kernel's results under GCC, which `make test` holds against NumPy."""
+    """The portable kernel's results under GCC, which `make test-all` holds against NumPy."""
     folder = tmp_path_factory.mktemp("expected")
     libraries = *linked_library(), "-pthread"
     compile_in(folder, "gcc", f"-I{library()}", EXERCISE, *libraries)
