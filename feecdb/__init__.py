@@ -12,8 +12,10 @@ from feecdb.calculus.quadrature import quadrature
 from feecdb.client.client import Client
 from feecdb.client.define import define
 from feecdb.client.functions import get, load, named
+from feecdb.element.basis_operator import BasisOperator
 from feecdb.element.element import Element
 from feecdb.element.table import Table
+from feecdb.element.tensor_factors import TensorFactors
 from feecdb.errors import (
     DamagedFile,
     FeecError,
@@ -30,6 +32,7 @@ from feecdb.records.reports import Problem, Progress
 from feecdb.store.rows import Row
 
 __all__ = [
+    "BasisOperator",
     "Cell",
     "Client",
     "DamagedFile",
@@ -46,6 +49,7 @@ __all__ = [
     "Row",
     "StoreError",
     "Table",
+    "TensorFactors",
     "TooLarge",
     "__version__",
     "define",

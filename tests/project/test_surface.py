@@ -7,6 +7,7 @@ import inspect
 import re
 from pathlib import Path
 
+import numpy as np
 import typer
 from scipy.sparse.linalg import LinearOperator
 from support.c_element import CONSTANTS, HEADER, PROTOTYPES
@@ -42,30 +43,52 @@ def class_members(kind, sample, base):
             yield f"{kind.__name__}.{member}()", arguments(method)
 
 
-def python_names():
+def returned_objects():
+    """Give one of each class that users get from calls, and never make."""
     element = feecdb.get("P-", 2, 1, 1)
+    space = feecdb.assembly.Space(feecdb.assembly.Mesh.box("triangle", 1), element)
+    quadrature = space.quadrature()
+    return [
+        element,
+        element.table(),
+        element.basis_operator(),
+        element.tensor_factors(),
+        space.mesh.blocks[0],
+        space.operator(mass=1),
+        quadrature,
+        quadrature.coefficient(np.ones(len(quadrature.weights))),
+    ]
+
+
+def returned_members(thing):
+    kind = type(thing)
+    if kind is feecdb.assembly.MatrixFreeOperator:
+        yield from class_members(kind, kind, LinearOperator)
+    elif kind is not feecdb.assembly.PointwiseCoefficient:
+        yield from class_members(kind, thing, tuple)
+
+
+def python_names():
+    returned = {type(thing): thing for thing in returned_objects()}
     mesh = feecdb.assembly.Mesh.box("triangle", 1)
-    samples = [element, element.table(), element.cell, mesh, feecdb.assembly.Space(mesh, element)]
-    yield "Mesh.blocks", [name for name in dir(mesh.blocks[0]) if not name.startswith("_")]
-    sample_of = {type(sample): sample for sample in samples}
+    made = [mesh, mesh.cell, feecdb.assembly.Space(mesh, feecdb.get("P-", 2, 1, 1))]
+    sample_of = {type(sample): sample for sample in made}
     for module in (feecdb, feecdb.assembly):
         yield module.__name__, module.__all__
         for name in module.__all__:
             item = getattr(module, name)
             if inspect.isfunction(item):
                 yield f"{name}()", arguments(item)
-            elif inspect.isclass(item) and issubclass(item, Exception):
+            elif not inspect.isclass(item):
+                continue
+            elif issubclass(item, Exception):
                 yield name, [base.__name__ for base in item.__mro__[1:-2]]
-            elif inspect.isclass(item):
+            elif item in returned:
+                yield from returned_members(returned.pop(item))
+            else:
                 yield from class_members(item, sample_of.get(item, item), tuple)
-                # Users get elements and tables, and never make them.
-                if item not in (feecdb.Element, feecdb.Table):
-                    yield f"{name}()", arguments(item)
-    space = samples[-1]
-    for result in element.basis_operator(), element.tensor_factors(), space.quadrature():
-        yield from class_members(type(result), result, object)
-    operator = space.operator(mass=1)
-    yield from class_members(type(operator), type(operator), LinearOperator)
+                yield f"{name}()", arguments(item)
+    assert not returned, "a class that calls return needs a public import"
 
 
 def flags():

@@ -24,7 +24,10 @@ from feecdb.memory import check_memory
 
 
 class PointwiseCoefficient:
-    """A coefficient that is given at the points of a rule on each block of a mesh."""
+    """A coefficient at the points of a rule, which `Quadrature.coefficient` gives.
+
+    Pass it as a `mass` or a `stiffness`. Its methods are not for users.
+    """
 
     def __init__(self, mesh: MeshCore, rules: dict[Cell, ProductRule], values: list[Array]) -> None:
         self._mesh, self._rules = mesh, rules

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from feecdb.element.basis_operator import BasisOperator
 from feecdb.element.core import core_of
+from feecdb.element.tensor_factors import TensorFactors
 
 if TYPE_CHECKING:
-    from feecdb.element.basis_operator import BasisOperator
     from feecdb.element.element import Element
-    from feecdb.element.tensor_factors import TensorFactors
 
 
 def basis_operator(
@@ -38,8 +38,6 @@ def basis_operator(
     -------
     BasisOperator
     """
-    from feecdb.element.basis_operator import BasisOperator
-
     return BasisOperator(self, quantity, core_of(self).product_rule(degree, rule), dtype)
 
 
@@ -50,6 +48,4 @@ def tensor_factors(self: Element) -> TensorFactors:
     -------
     TensorFactors
     """
-    from feecdb.element.tensor_factors import TensorFactors
-
     return TensorFactors(core_of(self).record)
