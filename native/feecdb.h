@@ -21,7 +21,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define FEECDB_VERSION "0.3.0"
+#define FEECDB_VERSION "0.4.0"
 
 /* Marks what a shared library exports. To build a DLL define FEECDB_SHARED, as CMake does; its
  * users define nothing. Define FEECDB_API as empty to hide feecdb inside a library of your own. */
