@@ -95,7 +95,7 @@ def beside_mfem():
             ours, narrow = space.operator(1, 1), with_avx2(space)
             theirs = peers.mfem_product(space, ours, degree=2 * r + 2)
             times = best_times(product(ours), theirs, product(narrow), rounds=5)
-            target = 8 if k and r >= 3 else 4
+            target = 8 if k and r >= 3 else 5 if k == 1 else 4
             ratio = speed_up(f"operator, hexahedra, k = {k}", *times[:2], target)
             rates = [rate(space, time) for time in times]
             row(space.element.key, *rates[:2], ratio, *rates[2:])
