@@ -165,6 +165,14 @@ def test_all_calls_on_defined_elements(name, in_c, rng):
     check_all_calls(defined(name), in_c(defined(name)), rng)
 
 
+@pytest.mark.parametrize("k", [0, 2])
+def test_the_highest_degree_on_the_hexahedron(in_c, k, rng):
+    e = feecdb.get("Q-", 3, k, 24)
+    points = rng.random((2, 3))
+    expected = e.tabulate(points)
+    assert_close(in_c(e).filled("tabulate", expected.shape, 0, 2, points), expected)
+
+
 def test_the_highest_rule(in_c):
     e = feecdb.get("P-", 2, 0, 1)
     check_table(in_c(e), "table", e.table(400), "GAUSS", 400)

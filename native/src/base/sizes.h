@@ -14,7 +14,7 @@ enum {
     MAX_VERTICES = 64,    /* of the 6-cube */
     MAX_COMPONENTS = 20,  /* C(6, 3) */
     MAX_ALTERNATORS = 70, /* C(8, 4) */
-    MAX_MODES = 4096,
+    MAX_MODES = 16384,
     MAX_DEGREE = 400,   /* of a quadrature rule */
     FEW_DOFS = 64,      /* on a face whose orientations are multiplied out */
     PANEL = 8,          /* columns of a table that are summed together */

@@ -23,7 +23,6 @@ static void read_moments(struct reader *reader, int number, struct shape *shape)
     shape->chart = element->cell.chart->of_face(&domain);
     shape->modes = read_modes(reader, named(reader, "shapes/%d/modes", number), domain);
     const int moments = binomial(d, element->k) * shape->modes.count;
-    expect_within(reader, "the number of moments on a face", moments, MAX_SCRATCH);
     named(reader, "shapes/%d/weights", number);
     shape->weights = read_sparse(reader, KEPT, reader->name, shape->plain_count, moments);
 }
