@@ -12,7 +12,7 @@ MAX_DOFS = 1000
 #: A list may be longer than that, since shape functions need only span the space.
 MAX_FORMS = 4 * MAX_DOFS
 #: The highest degree in one factor of the cell, for each n.
-MAX_DEGREE = {1: 64, 2: 24, 3: 12, 4: 6, 5: 4, 6: 2}
+MAX_DEGREE = {1: 64, 2: 24, 3: 10, 4: 6, 5: 3, 6: 2}
 #: Of a coefficient's numerator and denominator.
 MAX_DIGITS = 60
 
