@@ -169,9 +169,8 @@ def test_interpolation_commutes_with_d(family, variant, k):
 @pytest.mark.parametrize(
     ("cell", "variant", "advice"),
     [
-        ("hexahedron", "split", "Use 'fdm' on the hexahedron, or 'hierarchical' on a mesh of sev"),
         ("triangle", "fdm", "Use 'split' on the triangle, or 'hierarchical' on a mesh of several"),
-        ("prism", "split", "Use 'hierarchical' on the prism$"),
+        ("prism", "fdm", "Use 'split' on the prism"),
         ("pyramid", "fdm", "Use 'hierarchical' on the pyramid$"),
     ],
 )
