@@ -43,6 +43,7 @@ SECTIONS = {
     "look-up": look_ups.run,
     "exact": builds.beside_symfem,
     "sweep": builds.sweep,
+    "builds": builds.beside_0_3,
     "growth": builds.growth,
     "laplace": operators.laplace,
     "hexahedra": operators.hexahedra,
