@@ -153,7 +153,7 @@ def test_the_hierarchy_on_the_interval_is_the_integrated_legendre_polynomials():
         (("S", 2, 0, 3), "moments, hierarchical, equispaced, split$"),
         (("S", 2, 0, 4), "moments, hierarchical, split$"),
         (("TNT", 2, 0, 1), "moments, hierarchical$"),
-        (("W-", 3, 3, 1), "moments, hierarchical, equispaced, spectral$"),
+        (("W-", 3, 3, 1), "moments, hierarchical, equispaced, spectral, split$"),
     ],
 )
 def test_a_variant_that_a_key_lacks(key, has):
@@ -164,12 +164,12 @@ def test_a_variant_that_a_key_lacks(key, has):
 
 def test_variants_in_a_store(root, index_url, cli):
     db, precision = feecdb.Client(root), ctx.prec
-    assert db.populate("Q-", 2, r=2, variant="all", rule="compact", jobs=1)[:2] == (17, 17)
+    assert db.populate("Q-", 2, r=2, variant="all", rule="compact", jobs=1)[:2] == (21, 21)
     assert db.get("P", 2, 0, 2, variant="Spectral").variant == "spectral"
     assert ctx.prec == precision
     assert [row.variant for row in db.find()] == ["moments"] * 3
     assert [row.variant for row in db.find("Q-", k=1, variant="all")] == [
-        *("moments", "hierarchical", "spectral", "mimetic", "fdm")
+        *("moments", "hierarchical", "equispaced", "spectral", "mimetic", "split", "fdm")
     ]
     path = root / "elements/Q-/Q-_2_1_2.mimetic.h5"
     assert feecdb.load(path) == db.get("Q-", 2, 1, 2, variant="mimetic")
@@ -184,7 +184,9 @@ def test_variants_in_a_store(root, index_url, cli):
     assert [line.rpartition(",")[2] for line in listed[1:]] == [
         "moments",
         "hierarchical",
+        "equispaced",
         "mimetic",
+        "split",
         "fdm",
     ]
     for form in ("summary", "json", "npz", "latex", "hdf5", "c"):
