@@ -130,10 +130,18 @@ def loaded(path):
     return reader.GetOutput()
 
 
-@pytest.mark.parametrize("n", [1, 2, 3])
-def test_results_keep_their_degree_and_cells_are_positive(n, rng, tmp_path):
-    straight = {1: Mesh.box("interval", 3), 2: mixed_square(2), 3: mixed_box(2)}[n]
-    mesh = curved(scrambled(straight, rng), wave, 2)
+STRAIGHT = {
+    "intervals": lambda: Mesh.box("interval", 3),
+    "square": lambda: mixed_square(2),
+    "box": lambda: mixed_box(2),
+    "interval first": lambda: Mesh.product(Mesh.box("interval", 2), Mesh.box("triangle", 2)),
+}
+
+
+@pytest.mark.parametrize("name", STRAIGHT)
+def test_results_keep_their_degree_and_cells_are_positive(name, rng, tmp_path):
+    mesh = curved(scrambled(STRAIGHT[name](), rng), wave, 2)
+    n = mesh.vertices.shape[1]
     space = Space.trimmed(mesh, 0, 3)
     u = rng.normal(size=space.dim) + 1j * rng.normal(size=space.dim)
     write_vtu(tmp_path / "u.vtu", {'u <&> "é': (space, u)})

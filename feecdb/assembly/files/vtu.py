@@ -16,6 +16,7 @@ from feecdb.assembly.mesh.blocks import MappedBlock, batches
 from feecdb.assembly.mesh.core import MeshCore
 from feecdb.assembly.mesh.mesh import core_of_mesh
 from feecdb.assembly.spaces.space import Space, core_of_space
+from feecdb.calculus.cells import Cell
 from feecdb.calculus.charts import chart_of
 from feecdb.element.core import core_of
 from feecdb.errors import InvalidArgument, whole_number
@@ -75,8 +76,7 @@ def write_vtu(
             for name, (_, dofs) in checked.items():
                 at_nodes = parts[name].evaluate(dofs, nodes, cells, False, True)[:, :, 0]
                 values[name].append(np.take_along_axis(at_nodes, order, axis=1))
-        shape = chart_of(block.cell).domain
-        types.append(np.full(count, _TYPES[shape.name], np.uint8))
+        types.append(np.full(count, _TYPES[_vtk_shape(block.cell).name], np.uint8))
         sizes.append(np.full(count, len(nodes)))
     arrays = dict(_real_parts({name: _joined(arrays) for name, arrays in values.items()}))
     cell_arrays = np.concatenate(types), np.concatenate(sizes)
@@ -119,13 +119,21 @@ def _is_mirrored(mesh: MeshCore, cells: Array) -> Array:
         return np.zeros(len(cells), bool)
 
 
+def _vtk_shape(cell: Cell) -> Cell:
+    """Give the shape that a cell is written as. VTK's prism has its triangle first."""
+    return Cell(tuple(sorted(chart_of(cell).domain.factors, reverse=True)))
+
+
 def _reference_nodes(block: MappedBlock, degree: int) -> tuple[Array, Array]:
     """Give VTK's nodes, and the order of their mirror images, which turns a mirrored cell round."""
     chart, n = chart_of(block.cell), block.cell.n
-    lattice = layout("vtk", chart.domain.name, degree).lattice
+    shape = _vtk_shape(block.cell)
+    lattice = layout("vtk", shape.name, degree).lattice
     mirrored = degree - lattice if n == 1 else lattice[:, [1, 0, 2][:n]]
     place = {tuple(node): i for i, node in enumerate(lattice.tolist())}
     order = np.array([place[tuple(node)] for node in mirrored.tolist()])
+    if shape != chart.domain:  # The interval's axis comes first. A cyclic shift keeps the sign.
+        lattice = np.roll(lattice, 1, axis=1)
     return chart.map(lattice / degree, apex_gap=_BELOW_APEX), order
 
 
