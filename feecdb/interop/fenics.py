@@ -33,6 +33,11 @@ def to_basix(element: Element, dtype: Any) -> Any:
         raise InvalidArgument(
             f"Basix has no cells above three dimensions, and {element.key} has n = {element.n}"
         )
+    if element.cell.factors == (1, 2):
+        raise InvalidArgument(
+            f"Basix's prism has the triangle first, and {element.key} has the interval first: "
+            "exchange the factors"
+        )
     real = _real_type(dtype)
     cell = basix.CellType[element.cell.name]
     kind = element.proxy or ("L2" if element.k else "H1")

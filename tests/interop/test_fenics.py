@@ -99,6 +99,11 @@ def test_four_dimensions_are_refused_with_the_reason(adapter):
         getattr(feecdb.get("P-", 4, 1, 1), adapter)()
 
 
+def test_a_prism_with_its_interval_first_is_refused_with_the_reason():
+    with pytest.raises(feecdb.InvalidArgument, match="exchange the factors"):
+        feecdb.get(("P-", "P-"), (1, 2), 1, (2, 2)).to_basix()
+
+
 @pytest.mark.parametrize("name", with_variants([key for key in KEYS if key.r == 3]), ids=str)
 def test_basix_finds_each_variant(name, rng):
     element, points = get(name), points_in(name.key.cell, 6, rng)
