@@ -53,7 +53,7 @@ def test_families_as_people_type_them(typed):
     [
         (("X", 2, 1, 1), "the families are P-, P, Q-, S, S-, W-"),
         ((None, 2, 1, 1), "unknown family"),
-        ((["P"], 2, 1, 1), "unknown family"),
+        ((["P"], 2, 1, 1), "a product has two or more families"),
         (("P", 2, 3, 1), "from 0 to 2, found 3"),
         (("P", 0, 0, 1), "n must be a whole number ≥ 1"),
         (("P", 2, -1, 1), "found -1"),
