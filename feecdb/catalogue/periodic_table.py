@@ -73,11 +73,8 @@ def _matches(key: Key, words: list[str]) -> bool:
     if is_custom(key.family):
         return all(word in plain(f"{key} {family_title(key)}") for word in words)
     # A name and its degree must match together, since DG 1 is P- with r = 2.
-    common = [
-        *key.cell.name.split(),
-        "prism" if key.cell.factors == (key.n - 1, 1) and key.n > 2 else "",
-        plain(key.sobolev),
-    ]
+    is_prism = key.n > 2 and key.cell.factors == (key.n - 1, 1)
+    common = ["prism" if is_prism else key.cell.name, plain(key.sobolev)]
     common += family_title(key).split()
     common += _EPONYMS.get(key.family, "").split()
     for entry in classical_names(key, synonyms=True) or [f"- {key.r}"]:
