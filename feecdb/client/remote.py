@@ -237,17 +237,16 @@ class RemoteStore(LocalStore):
 
     def _rows(self, filters: Filters) -> list[Row]:
         query = {"family": list(FAMILY_NAMES), **filters}
-        if self._service_format > 2:
-            query["family"] = [*query["family"], *GROUPS]
         # An older service refuses a variant that it does not know, so those are picked out here.
         variants = query["variant"]
         asked = variants if variants in ([], [DEFAULT_VARIANT]) else ["all"]
         try:
-            rows = self._pages(query | {"variant": asked})
+            rows = self._pages(query | {"variant": asked, "family": [*query["family"], *GROUPS]})
         except InvalidArgument:
-            if self._service_format > 1:
+            if self._service_format > 2:
                 raise
-            rows = self._pages(_in_format_1(query))
+            in_format_2 = query | {"variant": asked}
+            rows = self._pages(in_format_2 if self._service_format == 2 else _in_format_1(query))
         return [row for row in rows if row.variant in variants]
 
     def _pages(self, query: Filters) -> list[Row]:
@@ -303,8 +302,8 @@ class RemoteStore(LocalStore):
 
     def _problems(self, route: str, **body: bool) -> list[Problem]:
         with self._answers():
-            families = ["all", *GROUPS] if self._service_format > 2 else ["all"]
-            route += "?" + "&".join(f"family={name}" for name in families)
+            # An older service knows only `all`, and reads only the last of these.
+            route += "?" + "&".join(f"family={name}" for name in (*GROUPS, "all"))
             entries = self._service.call("POST", route, patient=True, json=body)
             if isinstance(entries, dict):  # The check failed after its answer had begun.
                 raise self._service.error(entries["error"], entries["detail"])
