@@ -15,7 +15,7 @@ from support.processes import element_files, python
 import feecdb
 from feecdb import Key
 from feecdb.naming.keys import ElementId
-from feecdb.records.record import fingerprint
+from feecdb.records.record import FORMAT_VERSION, fingerprint
 
 KEY = Key("S", 2, 1, 2)
 
@@ -110,7 +110,7 @@ def test_a_deep_check_finds_forgeries_that_pass_all_checksums(filled):
         names = []
         file.visit(names.append)
         arrays = {name: file[name][()] for name in names if isinstance(file[name], h5py.Dataset)}
-    set_attribute(path_of(filled), "fingerprint", np.bytes_(fingerprint(KEY, arrays)))
+    set_attribute(path_of(filled), "fingerprint", np.bytes_(fingerprint(ElementId(KEY), arrays)))
     client = feecdb.Client(filled)
     assert client.reindex() == client.verify() == []
     found = {
@@ -142,7 +142,7 @@ def test_a_large_table_is_expanded_on_request(root):
 
 
 def test_a_newer_file_asks_for_an_upgrade_and_stays(filled):
-    set_attribute(path_of(filled), "format_version", 3)
+    set_attribute(path_of(filled), "format_version", FORMAT_VERSION + 1)
     before, client = path_of(filled).read_bytes(), feecdb.Client(filled)
     for call in (lambda: client.get(*KEY), lambda: feecdb.load(path_of(filled))):
         with pytest.raises(feecdb.NewerFormat, match="upgrade feecdb"):
