@@ -42,11 +42,11 @@ static TARGET inline TRIPLE VERSION(cross)(TRIPLE a, TRIPLE b) {
 
 /* The term of u or of du, in one register's cells. Its coefficient is number * scale * matrix. */
 struct VERSION(term) {
+    VECTOR number;
+    TRIPLE columns[3];
     REAL *values;       /* (component, point), or NULL if there is no such term */
     const REAL *scales; /* (point), or NULL */
-    VECTOR number;
     bool has_matrix;
-    TRIPLE columns[3];
 };
 
 static TARGET struct VERSION(term)
