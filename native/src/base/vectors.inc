@@ -69,7 +69,7 @@
 #define LOAD _mm512_loadu_pd
 #define STORE _mm512_storeu_pd
 #define SPLAT _mm512_set1_pd
-#define MAGNITUDE(x) _mm512_max_pd(x, -(x))
+#define MAGNITUDE _mm512_abs_pd
 #define MULTIPLY_ADD _mm512_fmadd_pd
 #elif VECTOR_BITS == 512 && REAL_BITS == 32
 #define VERSION(name) name##_avx512_float
@@ -78,6 +78,6 @@
 #define LOAD _mm512_loadu_ps
 #define STORE _mm512_storeu_ps
 #define SPLAT _mm512_set1_ps
-#define MAGNITUDE(x) _mm512_max_ps(x, -(x))
+#define MAGNITUDE _mm512_abs_ps
 #define MULTIPLY_ADD _mm512_fmadd_ps
 #endif

@@ -71,10 +71,15 @@ static TARGET ALWAYS_INLINE void VERSION(weigh_by_tangents)(int k,
                                                             const struct VERSION(term) * terms,
                                                             const TRIPLE *t, VECTOR weight,
                                                             size_t place, size_t stride) {
-    const TRIPLE c[] = {VERSION(cross)(t[1], t[2]), VERSION(cross)(t[2], t[0]),
-                        VERSION(cross)(t[0], t[1])};
+    TRIPLE c[3];
+    UNROLLED_FOR (int a = 0; a < 3; a++)
+        c[a] = VERSION(cross)(t[(a + 1) % 3], t[(a + 2) % 3]);
     /* The flux of a 2-form is (u_12, -u_02, u_01). */
-    const TRIPLE fluxes[] = {t[2], {-t[1].x, -t[1].y, -t[1].z}, t[0]};
+    const TRIPLE minus_t_1 = {-t[1].x, -t[1].y, -t[1].z};
+    TRIPLE fluxes[3];
+    fluxes[0] = t[2];
+    fluxes[1] = minus_t_1;
+    fluxes[2] = t[0];
     const VECTOR volume = MAGNITUDE(VERSION(inner)(t[0], c[0]));
     const VECTOR over_volume = weight / volume;
     UNROLLED_FOR (int form = FEECDB_U; form <= FEECDB_DU; form++) {
@@ -111,16 +116,16 @@ static TARGET ALWAYS_INLINE void VERSION(weigh_lines)(int k, struct metric metri
     for (size_t first = 0; first < (size_t)metric.points; first += metric.line_length) {
         const VECTOR x = SPLAT((REAL)metric.coordinates[3 * first]);
         const VECTOR y = SPLAT((REAL)metric.coordinates[3 * first + 1]);
-        const TRIPLE starts[] = {VERSION(add_multiple)(a[1], y, a[3]),
-                                 VERSION(add_multiple)(a[2], x, a[3])};
-        const TRIPLE slopes[] = {VERSION(add_multiple)(a[5], y, a[7]),
-                                 VERSION(add_multiple)(a[6], x, a[7])};
-        const TRIPLE along_z =
-            VERSION(add_multiple)(VERSION(add_multiple)(a[4], x, a[5]), y, slopes[1]);
+        const TRIPLE start_0 = VERSION(add_multiple)(a[1], y, a[3]);
+        const TRIPLE start_1 = VERSION(add_multiple)(a[2], x, a[3]);
+        const TRIPLE slope_0 = VERSION(add_multiple)(a[5], y, a[7]);
+        const TRIPLE slope_1 = VERSION(add_multiple)(a[6], x, a[7]);
+        TRIPLE t[3];
+        t[2] = VERSION(add_multiple)(VERSION(add_multiple)(a[4], x, a[5]), y, slope_1);
         for (size_t p = first; p < first + metric.line_length; p++) {
             const VECTOR z = SPLAT((REAL)metric.coordinates[3 * p + 2]);
-            const TRIPLE t[] = {VERSION(add_multiple)(starts[0], z, slopes[0]),
-                                VERSION(add_multiple)(starts[1], z, slopes[1]), along_z};
+            t[0] = VERSION(add_multiple)(start_0, z, slope_0);
+            t[1] = VERSION(add_multiple)(start_1, z, slope_1);
             const VECTOR weight = SPLAT((REAL)metric.weights[p]);
             VERSION(weigh_by_tangents)(k, terms, t, weight, p * lanes, metric.points * lanes);
         }
@@ -136,10 +141,11 @@ static TARGET void VERSION(weigh_trilinear)(const struct metric *metrics, const 
     for (size_t lane = 0; lane < lanes; lane += WIDTH) {
         const REAL *first = (const REAL *)entries + lane;
         REAL *values = (REAL *)rows + lane;
-        const struct VERSION(term)
-            terms[] = {VERSION(read_term)(u, first, transpose, lanes, values),
-                       VERSION(read_term)(du, first + metric_rows(u) * lanes, transpose, lanes,
-                                          values + (size_t)u->width * u->points * lanes)};
+        const REAL *du_first = first + metric_rows(u) * lanes;
+        REAL *du_values = values + (size_t)u->width * u->points * lanes;
+        struct VERSION(term) terms[2];
+        terms[FEECDB_U] = VERSION(read_term)(u, first, transpose, lanes, values);
+        terms[FEECDB_DU] = VERSION(read_term)(du, du_first, transpose, lanes, du_values);
         UNROLLED_FOR (int k = 0; k <= 3; k++)
             if (k == own_k)
                 VERSION(weigh_lines)(k, u->width ? *u : *du, first, terms, lanes);
