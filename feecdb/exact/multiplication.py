@@ -10,7 +10,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from flint import fmpz
-from scipy.sparse import csr_array
 
 from feecdb.arrays import Array
 from feecdb.exact import digits
@@ -88,6 +87,8 @@ def _cannot_overflow(left: Matrix, right: Matrix) -> bool:
 
 
 def _in_scipy(left: Matrix, right: Matrix) -> Matrix:
+    from scipy.sparse import csr_array  # A stored element's formulas rarely need this slow import.
+
     a, b = (csr_array((m.numbers, (m.rows, m.columns)), m.shape) for m in (left, right))
     product = a @ b  # SciPy leaves out the sums that are zero.
     rows = np.arange(left.shape[0]).repeat(np.diff(product.indptr))
