@@ -21,6 +21,9 @@ Recovery = Callable[[Exception], Record]
 
 #: What floating-point work needs of a sparse matrix.
 _ROUNDED = ["shape", "indptr", "indices", "values"]
+_NUMBERS = r"\d{1,4}(x\d{1,4}){0,9}"
+#: A family, n, k, r and variant that a later version might have.
+_POSSIBLE_NAME = re.compile(rf"[A-Za-z-]+ {_NUMBERS} \d{{1,3}} {_NUMBERS}( [a-z]+)?")
 
 
 def _attributes(file: Any, path: str, expected: ElementId | None, kind: str) -> dict[str, Any]:
@@ -29,8 +32,7 @@ def _attributes(file: Any, path: str, expected: ElementId | None, kind: str) -> 
     if expected not in (None, found):
         raise ValueError(f"it holds {found}, where {expected} was expected")
     if not is_known(found):
-        is_name = re.fullmatch(r"[A-Za-z-]+ [\dx]{1,20} \d{1,3} [\dx]{1,30}( [a-z]+)?", str(found))
-        if not is_name or found.key.k > found.key.n:
+        if not _POSSIBLE_NAME.fullmatch(str(found)) or found.key.k > found.key.n:
             raise ValueError(f"there is no element {str(found)!r}")
         raise NewerFormat(
             f"{path} holds {str(found)!r}, which this feecdb does not have: upgrade feecdb"
