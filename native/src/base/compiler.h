@@ -22,14 +22,21 @@
 
 #include <stdbool.h>
 
-#if defined(__GNUC__)
+/* Where nothing is optimised, inlining only makes huge functions, which compile slowly. */
+#if defined(__GNUC__) && defined(__OPTIMIZE__)
 #define ALWAYS_INLINE inline __attribute__((always_inline, unused))
+#elif defined(__GNUC__)
+#define ALWAYS_INLINE inline __attribute__((unused))
+#else
+#define ALWAYS_INLINE inline
+#endif
+
+#if defined(__GNUC__)
 #define NEVER_INLINE __attribute__((noinline))
 #define NO_RETURN __attribute__((noreturn))
 #define PREFETCH_TO_READ(address) __builtin_prefetch(address, 0, 2)
 #define PREFETCH_TO_WRITE(address) __builtin_prefetch(address, 1)
 #else
-#define ALWAYS_INLINE inline
 #define NEVER_INLINE
 #define NO_RETURN
 #define PREFETCH_TO_READ(address) ((void)0)

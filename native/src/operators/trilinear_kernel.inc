@@ -10,30 +10,29 @@ struct VERSION(triple) {
 };
 #define TRIPLE struct VERSION(triple)
 
-/* These are not ALWAYS_INLINE, which would make huge stack frames where nothing is optimised. */
-static TARGET inline TRIPLE VERSION(load_triple)(const REAL *first, size_t stride) {
+static TARGET ALWAYS_INLINE TRIPLE VERSION(load_triple)(const REAL *first, size_t stride) {
     const TRIPLE loaded = {LOAD(first), LOAD(first + stride), LOAD(first + 2 * stride)};
     return loaded;
 }
 
 /* a + factor b */
-static TARGET inline TRIPLE VERSION(add_multiple)(TRIPLE a, VECTOR factor, TRIPLE b) {
+static TARGET ALWAYS_INLINE TRIPLE VERSION(add_multiple)(TRIPLE a, VECTOR factor, TRIPLE b) {
     const TRIPLE sum = {MULTIPLY_ADD(factor, b.x, a.x), MULTIPLY_ADD(factor, b.y, a.y),
                         MULTIPLY_ADD(factor, b.z, a.z)};
     return sum;
 }
 
 /* u.x rows[0] + u.y rows[1] + u.z rows[2] */
-static TARGET inline TRIPLE VERSION(sum_of_rows)(TRIPLE u, const TRIPLE *rows) {
+static TARGET ALWAYS_INLINE TRIPLE VERSION(sum_of_rows)(TRIPLE u, const TRIPLE *rows) {
     const TRIPLE first = {u.x * rows[0].x, u.x * rows[0].y, u.x * rows[0].z};
     return VERSION(add_multiple)(VERSION(add_multiple)(first, u.y, rows[1]), u.z, rows[2]);
 }
 
-static TARGET inline VECTOR VERSION(inner)(TRIPLE a, TRIPLE b) {
+static TARGET ALWAYS_INLINE VECTOR VERSION(inner)(TRIPLE a, TRIPLE b) {
     return MULTIPLY_ADD(a.x, b.x, MULTIPLY_ADD(a.y, b.y, a.z * b.z));
 }
 
-static TARGET inline TRIPLE VERSION(cross)(TRIPLE a, TRIPLE b) {
+static TARGET ALWAYS_INLINE TRIPLE VERSION(cross)(TRIPLE a, TRIPLE b) {
     const TRIPLE product = {MULTIPLY_ADD(a.y, b.z, -(a.z * b.y)),
                             MULTIPLY_ADD(a.z, b.x, -(a.x * b.z)),
                             MULTIPLY_ADD(a.x, b.y, -(a.y * b.x))};
