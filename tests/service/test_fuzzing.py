@@ -1,9 +1,22 @@
 """No input gives a 500, and every answer fits the OpenAPI document."""
 
+import re
+
+import pytest
 from support.processes import TOKEN, run, serving
 
+#: Each route is in one part. A sweep of everything is valid input, so each part has its own store.
+PARTS = {
+    "exports": "--include-path-regex /export/",
+    "other reads": "--include-method GET --exclude-path-regex /export/ --exclude-path /v1/sweeps",
+    "deletion": "--include-method DELETE",
+    "sweeps": "--include-path /v1/sweeps",
+    "other writes": "--exclude-method GET --exclude-method DELETE --exclude-path /v1/sweeps",
+}
 
-def test_schemathesis(filled, tmp_path):
+
+@pytest.mark.parametrize("part", PARTS)
+def test_schemathesis(filled, tmp_path, part):
     # Half of the keys name stored elements, so that the routes are tried beyond their 404.
     (tmp_path / "schemathesis.toml").write_text("""
 [dictionaries]
@@ -36,14 +49,8 @@ small = { values = [1, 2] }
         f"Authorization: Bearer {TOKEN}",
     ]
     with serving(filled, "--jobs", 1, FEECDB_TOKEN=TOKEN) as service:
-        # A sweep of everything is valid input, so what changes the store comes last, and once.
-        for part in (
-            ["--exclude-method", "DELETE", "--exclude-path", "/v1/sweeps"],
-            ["--include-method", "DELETE"],
-            ["--include-path", "/v1/sweeps"],
-        ):
-            result = run(
-                "schemathesis", "run", f"{service.url}/openapi.json", *options, *part, cwd=tmp_path
-            )
-            assert result.returncode == 0, result.stdout + result.stderr
+        document = f"{service.url}/openapi.json"
+        result = run("schemathesis", "run", document, *options, *PARTS[part].split(), cwd=tmp_path)
+        assert result.returncode == 0, result.stdout + result.stderr
+        assert re.search(r"Tested: [1-9]", result.stdout), result.stdout
         assert "Traceback" not in service.log.read_text()
