@@ -41,7 +41,7 @@ static ALWAYS_INLINE void find_tangent(int n, int m, const double *terms, const 
                                        int axis, double *out) {
     for (int i = 0; i < m; i++)
         out[i] = 0;
-    for (int set = 0; set < 1 << n; set++) {
+    UNROLLED_FOR (int set = 0; set < 1 << n; set++) {
         if (!(set >> axis & 1))
             continue;
         double monomial = 1;
@@ -53,9 +53,9 @@ static ALWAYS_INLINE void find_tangent(int n, int m, const double *terms, const 
 }
 
 /* On a cone xi_a = x_a / (1 - z) but for the last axis z, which the chain rule accounts for. */
-void straight_jacobians(const struct cell *cell, int m, const double *vertices, size_t count,
-                        const double *points, double *out) {
-    const int n = cell->n;
+static ALWAYS_INLINE void find_jacobians(const struct cell *cell, int n, int m,
+                                         const double *vertices, size_t count, const double *points,
+                                         double *out) {
     const int collapsed = cell->chart->is_polynomial ? 0 : n - 1;
     double terms[MAX_VERTICES * MAX_M];
     find_terms(cell, n, m, vertices, terms);
@@ -64,7 +64,7 @@ void straight_jacobians(const struct cell *cell, int m, const double *vertices, 
         double xi[MAX_N] = {0};
         for (int axis = 0; axis < n; axis++)
             xi[axis] = axis < collapsed ? points[axis] / gap : points[axis];
-        for (int axis = 0; axis < n; axis++) {
+        UNROLLED_FOR (int axis = 0; axis < n; axis++) {
             double tangent[MAX_M];
             find_tangent(n, m, terms, xi, axis, tangent);
             for (int i = 0; i < m; i++)
@@ -76,6 +76,17 @@ void straight_jacobians(const struct cell *cell, int m, const double *vertices, 
                 out[i * n + n - 1] += xi[axis] * out[i * n + axis];
             }
     }
+}
+
+/* With constant sizes, the loops over the sets and the axes unroll. */
+void straight_jacobians(const struct cell *cell, int m, const double *vertices, size_t count,
+                        const double *points, double *out) {
+    if (cell->n == 3 && m == 3)
+        find_jacobians(cell, 3, 3, vertices, count, points, out);
+    else if (cell->n == 2 && m == 2)
+        find_jacobians(cell, 2, 2, vertices, count, points, out);
+    else
+        find_jacobians(cell, cell->n, m, vertices, count, points, out);
 }
 
 struct trilinear_map trilinear_map_of(const struct cell *cell, const double *vertices) {
