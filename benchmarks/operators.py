@@ -113,7 +113,7 @@ def unequal_degrees():
 
 
 def affine_tetrahedra():
-    columns = "feecdb", "NGSolve", "speed-up", "our matrix", "speed-up", "AVX2", "of peak flops"
+    columns = "feecdb", "NGSolve", "speed-up", "our matrix", "speed-up", "AVX2", "of BLAS's flops"
     table("Affine tetrahedra: millions of DOFs a second", "element", *columns)
     for r in 2, 3, 4, 6:
         space, their_space = peers.tetrahedra(r, LEAST_DOFS)
@@ -139,7 +139,7 @@ def affine_tetrahedra():
 
 
 def curved_tetrahedra():
-    columns = "feecdb", "NGSolve", "speed-up", "of peak flops", "of peak bandwidth"
+    columns = "feecdb", "NGSolve", "speed-up", "of BLAS's flops", "of peak bandwidth"
     table("Quadratic tetrahedra, at degree 2r: millions of DOFs a second", "element", *columns)
     for r in 2, 3, 4:
         space, their_space = peers.tetrahedra(r, LEAST_DOFS, curved=True)
