@@ -450,9 +450,9 @@ FEECDB_API int feecdb_add_cells(feecdb_operator *op, const feecdb_cells *cells);
 
 /* The same for cells with straight edges, whose `jacobians` and `is_curved` are not read. Hexahedra
  * and prisms in 3D then store 22 numbers a term, and compute their geometry in each product, which
- * is faster. That is so unless a cell of the call is nearly flat at a vertex, or a coefficient has
- * a matrix at each point. vertices (count, vertices of a cell, m): coordinates, in the order of
- * feecdb_vertices */
+ * is faster. That is so unless a cell of the call is nearly flat at a vertex, a coefficient has a
+ * matrix at each point, or the rule has few points and the processor lacks AVX-512.
+ * vertices (count, vertices of a cell, m): coordinates, in the order of feecdb_vertices */
 FEECDB_API int feecdb_add_straight_cells(feecdb_operator *op, const feecdb_cells *cells,
                                          const double *vertices);
 

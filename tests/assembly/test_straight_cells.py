@@ -31,13 +31,18 @@ def check_against_numpy(space, monkeypatch, rng, **arguments):
                 assert np.abs(found - wanted).max() <= tolerance * np.abs(wanted).max()
 
 
+#: Its rule has so many points that every kernel computes D, and none stores it.
+HIGH_DEGREE = 10
+
+
 def few_cells(cell, rng):
     return jiggled(scrambled(Mesh.box(cell, (3, 1, 1)), rng), rng)
 
 
+@pytest.mark.parametrize("degree", [4, HIGH_DEGREE])
 @pytest.mark.parametrize("k", range(4))
 @pytest.mark.parametrize("family", ["Q-", "W-", "S"])
-def test_every_kind_of_coefficient(family, k, monkeypatch, rng):
+def test_every_kind_of_coefficient(family, k, degree, monkeypatch, rng):
     element = feecdb.get(family, 3, k, 2)
     space = Space(few_cells(element.cell, rng), element)
     widths, count = [(1, 3), (3, 3), (3, 1), (1, 1)][k], len(space.dof_map)
@@ -48,7 +53,7 @@ def test_every_kind_of_coefficient(family, k, monkeypatch, rng):
         {"mass": mass, "stiffness": stiffness},
         {"mass": lambda x: x[:, :1, None] * mass[0], "stiffness": 3},
     ):
-        check_against_numpy(space, monkeypatch, rng, **arguments)
+        check_against_numpy(space, monkeypatch, rng, degree=degree, **arguments)
 
 
 @pytest.mark.parametrize("k", range(3))
@@ -84,7 +89,8 @@ def test_the_spectral_mass_matrix_has_exact_zeros(rng):
 def test_single_precision_holds_cells_of_any_size(size, monkeypatch, rng):
     mesh = few_cells("hexahedron", rng)
     space = Space.trimmed(moved(mesh, size * (mesh.vertices + 100)), 0, 2)
-    check_against_numpy(space, monkeypatch, rng, stiffness=1)
+    for degree in None, HIGH_DEGREE:
+        check_against_numpy(space, monkeypatch, rng, stiffness=1, degree=degree)
 
 
 def product_on_one_cell(element, geometry, x):

@@ -116,6 +116,10 @@ static inline bool holds_floats(const struct batch_kernel *kernel) {
     return kernel->real_bytes == sizeof(float);
 }
 
+static inline int register_bits(const struct batch_kernel *kernel) {
+    return 8 * kernel->width * kernel->real_bytes;
+}
+
 /* The place of entry (a, b) among those that are stored for one point. */
 static ALWAYS_INLINE int metric_entry(int width, bool is_symmetric, int a, int b) {
     if (!is_symmetric)

@@ -210,10 +210,19 @@ static int store_form(struct metric_maker maker, size_t first_row, struct cell_g
     return status;
 }
 
+/* Computing D takes about 50 operations at a point. With few points, narrow registers read it
+ * sooner, above all for 0-forms, whose D is small. The limits are measured. */
+static bool is_faster_stored(const feecdb_operator *op) {
+    const int bits = register_bits(op->layout.kernel);
+    if (op->layout.element->k == 0)
+        return bits <= 256 && op->points <= 125;
+    return bits <= 128 && op->points <= 27;
+}
+
 int store_metrics(const feecdb_operator *op, const feecdb_cells *cells, const double *vertices,
                   struct cell_group *group) {
-    bool trilinear =
-        vertices && are_trilinear(&op->layout.element->cell, cells->m, cells->count, vertices);
+    bool trilinear = vertices && !is_faster_stored(op) &&
+                     are_trilinear(&op->layout.element->cell, cells->m, cells->count, vertices);
     for (int form = FEECDB_U; form <= FEECDB_DU; form++)
         trilinear &= !term_of(op, cells, form) || steps_of(op, cells, form).per_point <= 1;
     size_t first_rows[2];

@@ -10,7 +10,7 @@
 
 /* With fewer entries, the sums and differences cost as much as the fused multiply-adds that they
  * save. The portable kernel has none of those, and gains at any size. */
-enum { WORTH_FOLDING = 30, PORTABLE_BYTES = 16 };
+enum { WORTH_FOLDING = 30 };
 
 /* Each point, and each function, is even, odd, or the mirror image of that at the other end. */
 enum parity { ODD = -1, MIRRORED = 0, EVEN = 1 };
@@ -145,7 +145,7 @@ bool pack_table(const struct batch_kernel *kernel, struct matrix_view table, boo
     const struct matrix_view matrix = transpose ? turned : table;
     int of_functions[MOST_FOLDED];
     int sign = 1;
-    const bool is_portable = kernel->width * kernel->real_bytes <= PORTABLE_BYTES;
+    const bool is_portable = register_bits(kernel) <= 128;
     const bool gains = is_portable || table.rows * table.columns >= WORTH_FOLDING;
     bool folds = gains && larger(table.rows, table.columns) <= MOST_FOLDED;
     if (folds && !find_parities(&table, sign, of_functions)) {
