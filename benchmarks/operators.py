@@ -82,6 +82,7 @@ def laplace():
             times = best_times(product(ours), theirs, rounds=5)
             ratio = speed_up(f"Laplace, {name[:3]}", *times, target)
             row(space.element.key, *(rate(space, time) for time in times), ratio)
+    print("\nA current libCEED built with -march=native is 1.3 to 1.8 times as fast as this one.")
 
 
 def beside_mfem():
