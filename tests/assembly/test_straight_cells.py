@@ -39,7 +39,7 @@ def few_cells(cell, rng):
     return jiggled(scrambled(Mesh.box(cell, (3, 1, 1)), rng), rng)
 
 
-@pytest.mark.parametrize("degree", [4, HIGH_DEGREE])
+@pytest.mark.parametrize("degree", [None, 4, HIGH_DEGREE])
 @pytest.mark.parametrize("k", range(4))
 @pytest.mark.parametrize("family", ["Q-", "W-", "S"])
 def test_every_kind_of_coefficient(family, k, degree, monkeypatch, rng):
